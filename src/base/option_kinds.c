@@ -1,0 +1,153 @@
+#include "base/option_kinds.h"
+
+#include "base/quantity.h"
+#include "base/spelling.h"
+
+#include <string.h>
+
+static bool is_one_of(struct slice value, const char *const *words)
+{
+    for (; *words; words++)
+        if (spelled_as(value, *words))
+            return true;
+    return false;
+}
+
+static bool means_on(struct slice value)
+{
+    return is_one_of(value, (const char *const[]){"on", "true", "yes", "1", NULL});
+}
+
+static bool means_off(struct slice value)
+{
+    return is_one_of(value, (const char *const[]){"off", "false", "no", "0", "none", NULL});
+}
+
+static void suggest(struct slice value, const char *const *words, struct text *hint)
+{
+    const char *nearest = words[0];
+    for (; *words; words++)
+        if (spelling_distance(value, *words) < spelling_distance(value, nearest))
+            nearest = *words;
+    text_add(hint, "did you mean ");
+    text_add_quoted(hint, slice_of(nearest));
+    text_add_char(hint, '?');
+}
+
+/* "on" picks the first choice that is not "off". */
+static bool parse_choice(const struct option_spec *spec, struct slice value, void *field,
+                         struct text *hint)
+{
+    for (unsigned i = 0; spec->choices[i]; i++) {
+        const bool is_off = strcmp(spec->choices[i], "off") == 0;
+        if (spelled_as(value, spec->choices[i]) || (is_off ? means_off(value) : means_on(value))) {
+            *(unsigned *)field = i;
+            return true;
+        }
+    }
+    suggest(value, spec->choices, hint);
+    return false;
+}
+
+static void show_choice(const struct option_spec *spec, const void *field, struct text *text)
+{
+    text_add(text, spec->choices[*(const unsigned *)field]);
+}
+
+const struct option_kind option_choice = {parse_choice, show_choice, NULL};
+
+static bool parse_switch(const struct option_spec *spec, struct slice value, void *field,
+                         struct text *hint)
+{
+    (void)spec;
+    if (!means_on(value) && !means_off(value)) {
+        suggest(value, (const char *const[]){"on", "off", NULL}, hint);
+        return false;
+    }
+    *(bool *)field = means_on(value);
+    return true;
+}
+
+static void show_switch(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    text_add(text, *(const bool *)field ? "on" : "off");
+}
+
+const struct option_kind option_switch = {parse_switch, show_switch, "on|off"};
+
+static bool parse_time(const struct option_spec *spec, struct slice value, void *field,
+                       struct text *hint)
+{
+    (void)spec;
+    if (parse_duration(value, field))
+        return true;
+    text_add(hint, "expected a time such as '500ms', '30s' or '2min'");
+    return false;
+}
+
+static void show_time(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    text_add_duration(text, *(const struct duration *)field);
+}
+
+const struct option_kind option_duration = {parse_time, show_time, "TIME"};
+
+static bool parse_interval(const struct option_spec *spec, struct slice value, void *field,
+                           struct text *hint)
+{
+    struct duration *const interval = field;
+    if (spelled_as(value, "auto"))
+        *interval = DURATION_AUTO;
+    else if (means_off(value))
+        interval->ns = 0;
+    else
+        return parse_time(spec, value, field, hint);
+    return true;
+}
+
+static void show_interval(const struct option_spec *spec, const void *field, struct text *text)
+{
+    const struct duration *const interval = field;
+    if (interval->ns > 0)
+        show_time(spec, field, text);
+    else
+        text_add(text, is_auto(*interval) ? "auto" : "off");
+}
+
+const struct option_kind option_interval = {parse_interval, show_interval, "auto|off|TIME"};
+
+static bool has_only_known_fields(struct slice path)
+{
+    for (size_t i = 0; i < path.length; i++)
+        if (path.start[i] == '%' && (++i == path.length || !strchr("pet%", path.start[i])))
+            return false;
+    return true;
+}
+
+static bool parse_path(const struct option_spec *spec, struct slice value, void *field,
+                       struct text *hint)
+{
+    (void)spec;
+    if (value.length >= PATH_MAX) {
+        text_add(hint, "the path is too long");
+        return false;
+    }
+    if (!has_only_known_fields(value)) {
+        text_add(hint, "a path can hold %p (process id), %e (program), %t (time) and %%");
+        return false;
+    }
+    struct text path = text_in(field, PATH_MAX);
+    if (!means_off(value))
+        text_add_slice(&path, value);
+    return true;
+}
+
+static void show_path(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    text_add(text, *(const char *)field ? field : "none");
+}
+
+const struct option_kind option_path = {parse_path, show_path, "PATH"};

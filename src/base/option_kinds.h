@@ -1,0 +1,18 @@
+/* The kinds of value that options take: how each is read and shown. */
+#pragma once
+
+#include "base/options.h"
+
+struct option_kind {
+    /* Leaves `field` alone and adds what was expected to `hint` if the value is bad. */
+    bool (*parse)(const struct option_spec *spec, struct slice value, void *field,
+                  struct text *hint);
+    void (*show)(const struct option_spec *spec, const void *field, struct text *text);
+    const char *syntax; /* NULL where the option's choices say it */
+};
+
+extern const struct option_kind option_choice;   /* an enum */
+extern const struct option_kind option_switch;   /* a bool */
+extern const struct option_kind option_duration; /* a struct duration */
+extern const struct option_kind option_interval; /* the same, or auto, or off */
+extern const struct option_kind option_path;     /* char[PATH_MAX] with %p, %e and %t */

@@ -1,0 +1,134 @@
+#include "base/options.h"
+
+#include "base/option_kinds.h"
+#include "base/spelling.h"
+
+#include <string.h>
+
+#define OPTION(field, value_kind) \
+    .name = #field, .kind = &(value_kind), .offset = offsetof(struct options, field)
+#define CHOICES(...) .choices = ((const char *const[]){__VA_ARGS__, NULL})
+
+const struct option_spec option_specs[] = {
+    {OPTION(report, option_path), .default_value = "none",
+     .help = "where to write the report; %p is the process id, %e the program, %t the start time"},
+    {OPTION(report_interval, option_interval), .default_value = "auto",
+     .help = "how often to rewrite the report while the program runs"},
+    {OPTION(sensor, option_choice), CHOICES("accessed", "off"), .default_value = "accessed",
+     .help = "how to tell hot memory from cold"},
+    {OPTION(cold_pages, option_choice), CHOICES("advise", "off"), .default_value = "advise",
+     .help = "what becomes of idle pages"},
+    {OPTION(cold_after, option_duration), .default_value = "30s",
+     .help = "how long memory must be idle before it is demoted"},
+    {OPTION(huge_pages, option_switch), .default_value = "on",
+     .help = "whether dense hot memory may get huge pages"},
+};
+
+const size_t option_count = COUNT_OF(option_specs);
+
+static const struct option_spec *nearest_spec(struct slice name)
+{
+    for (size_t i = 0; i < option_count; i++)
+        if (spelled_as(name, option_specs[i].name))
+            return &option_specs[i];
+    const struct option_spec *nearest = &option_specs[0];
+    for (size_t i = 1; i < option_count; i++)
+        if (spelling_distance(name, option_specs[i].name) < spelling_distance(name, nearest->name))
+            nearest = &option_specs[i];
+    return nearest;
+}
+
+bool options_set(struct options *options, struct slice name, struct slice value,
+                 struct text *problem)
+{
+    name = slice_trim(name);
+    value = slice_trim(value);
+    const struct option_spec *const spec = nearest_spec(name);
+    if (!spelled_as(name, spec->name)) {
+        text_add(problem, "unknown option ");
+        text_add_quoted(problem, name);
+        text_add(problem, "; did you mean ");
+        text_add_quoted(problem, slice_of(spec->name));
+        text_add_char(problem, '?');
+        return false;
+    }
+
+    char hint_buffer[OPTION_MESSAGE_SIZE / 2];
+    struct text hint = text_in(hint_buffer, sizeof hint_buffer);
+    if (value.length == 0) {
+        text_add(&hint, "expected ");
+        option_add_syntax(&hint, spec);
+    } else if (spec->kind->parse(spec, value, (char *)options + spec->offset, &hint)) {
+        return true;
+    }
+    text_add(problem, "bad value ");
+    text_add_quoted(problem, value);
+    text_add(problem, " for option ");
+    text_add_quoted(problem, slice_of(spec->name));
+    text_add(problem, "; ");
+    text_add(problem, hint_buffer);
+    return false;
+}
+
+void options_set_defaults(struct options *options)
+{
+    char unused[1];
+    struct text problem = text_in(unused, sizeof unused);
+    for (const struct option_spec *spec = option_specs; spec < option_specs + option_count; spec++)
+        spec->kind->parse(spec, slice_of(spec->default_value), (char *)options + spec->offset,
+                          &problem);
+}
+
+/* Copies the first entry of `list` without its escapes, and returns the rest. */
+static const char *take_entry(const char *list, struct text *entry)
+{
+    for (; *list && *list != ','; list++) {
+        if (list[0] == '\\' && (list[1] == ',' || list[1] == '\\'))
+            list++;
+        text_add_char(entry, *list);
+    }
+    return *list ? list + 1 : list;
+}
+
+static bool apply_entry(struct options *options, const char *entry, struct text *problem)
+{
+    const char *const equals = strchrnul(entry, '=');
+    const struct slice name = {entry, (size_t)(equals - entry)};
+    return options_set(options, name, slice_of(*equals ? equals + 1 : ""), problem);
+}
+
+bool options_parse(struct options *options, const char *list, void (*complain)(const char *line))
+{
+    bool all_good = true;
+    while (*list) {
+        char entry_buffer[2 * PATH_MAX];
+        char problem_buffer[OPTION_MESSAGE_SIZE];
+        struct text entry = text_in(entry_buffer, sizeof entry_buffer);
+        struct text problem = text_in(problem_buffer, sizeof problem_buffer);
+        list = take_entry(list, &entry);
+        if (slice_trim(slice_of(entry_buffer)).length == 0 ||
+            apply_entry(options, entry_buffer, &problem))
+            continue;
+        complain(problem_buffer);
+        all_good = false;
+    }
+    return all_good;
+}
+
+void option_add_syntax(struct text *text, const struct option_spec *spec)
+{
+    if (spec->kind->syntax) {
+        text_add(text, spec->kind->syntax);
+        return;
+    }
+    for (const char *const *choice = spec->choices; *choice; choice++) {
+        text_add(text, choice == spec->choices ? "" : "|");
+        text_add(text, *choice);
+    }
+}
+
+void option_add_value(struct text *text, const struct option_spec *spec,
+                      const struct options *options)
+{
+    spec->kind->show(spec, (const char *)options + spec->offset, text);
+}

@@ -1,0 +1,72 @@
+/* The option table, which drives HOTHEAP_OPTIONS, the command's flags and its help. */
+#pragma once
+
+#include "base/duration.h"
+#include "base/text.h"
+
+#include <limits.h>
+
+enum sensor_choice {
+    SENSOR_ACCESSED,
+    SENSOR_OFF,
+};
+
+enum cold_pages_choice {
+    COLD_PAGES_ADVISE,
+    COLD_PAGES_OFF,
+};
+
+/* A duration that the runtime picks by itself. */
+#define DURATION_AUTO ((struct duration){-1})
+
+static inline bool is_auto(struct duration length)
+{
+    return length.ns < 0;
+}
+
+struct options {
+    enum sensor_choice sensor;
+    enum cold_pages_choice cold_pages;
+    struct duration cold_after;
+    bool huge_pages;
+    struct duration report_interval; /* 0 for no periodic reports, or auto */
+    char report[PATH_MAX];           /* empty for no report */
+};
+
+struct option_kind;
+
+struct option_spec {
+    const char *name;
+    const struct option_kind *kind;
+    size_t offset; /* of the value in struct options */
+    const char *default_value;
+    const char *const *choices; /* in the order of the enum, ending in NULL */
+    const char *help;
+};
+
+extern const struct option_spec option_specs[];
+extern const size_t option_count;
+
+/* Room for any message that the functions below write. */
+enum {
+    OPTION_MESSAGE_SIZE = 320
+};
+
+void options_set_defaults(struct options *options);
+
+/* Sets one option. On failure it keeps its value, and `problem` gets one line without a newline
+ * that names the cause and the nearest valid spelling. */
+bool options_set(struct options *options, struct slice name, struct slice value,
+                 struct text *problem);
+
+/* Applies "name=value,name=value", where a backslash makes the next comma or backslash part of the
+ * value. Calls `complain` for each bad entry, applies the rest, and returns whether all were good.
+ */
+bool options_parse(struct options *options, const char *list, void (*complain)(const char *line));
+
+/* Adds the values that an option takes, as help shows them: "advise|off", "TIME". */
+void option_add_syntax(struct text *text, const struct option_spec *spec);
+
+/* Adds an option's current value, in a form that options_set accepts. */
+void option_add_value(struct text *text, const struct option_spec *spec,
+                      const struct options *options);

@@ -1,0 +1,33 @@
+import functools
+import subprocess
+
+import pytest
+from harness import SOURCE
+
+
+@pytest.fixture(scope="session")
+def build(tmp_path_factory):
+    """build("programs/x.c", *flags) compiles a file below tests/, once, and returns the result."""
+
+    @functools.cache
+    def compile_once(source, *flags, compiler=None):
+        path = SOURCE / "tests" / source
+        output = tmp_path_factory.mktemp(path.stem) / path.stem
+        default, standard = ("g++", "gnu++17") if path.suffix == ".cc" else ("gcc", "gnu11")
+        # Without -fno-builtin the compiler removes or rewrites the very calls under test.
+        subprocess.run(
+            [compiler or default, f"-std={standard}", "-D_GNU_SOURCE", "-O2", "-g", "-pthread",
+             "-fno-builtin", f"-I{SOURCE / 'tests'}", path, "-o", output, *map(str, flags)],
+            check=True,
+        )
+        return output
+
+    return compile_once
+
+
+def pytest_unconfigure(config):
+    stats = config.pluginmanager.get_plugin("terminalreporter").stats
+    passed, failed, errors, skipped = (
+        len(stats.get(outcome, ())) for outcome in ("passed", "failed", "error", "skipped")
+    )
+    print(f"{passed} passed, {failed + errors} failed" + (f", {skipped} skipped" if skipped else ""))
