@@ -1,0 +1,1 @@
+"""The harness behind `make bench`. To add benchmarks, see bench.suites."""

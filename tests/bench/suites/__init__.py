@@ -1,0 +1,5 @@
+"""Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
+
+from bench.suites import micro, programs, sensor, startup, touched
+
+SUITES = (micro.SUITE, programs.SUITE, touched.SUITE, startup.SUITE, sensor.SUITE)

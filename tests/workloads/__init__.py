@@ -1,0 +1,1 @@
+"""Work for real programs, shared by the benchmarks and the tests."""
