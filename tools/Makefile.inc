@@ -1,0 +1,39 @@
+bin_PROGRAMS = bin/hotheap
+dist_man_MANS += man/hotheap.1
+
+bin_hotheap_CPPFLAGS = $(AM_CPPFLAGS) $(LIBDW_CFLAGS) $(JANSSON_CFLAGS) \
+	-DHOTHEAP_BINDIR='"$(bindir)"' -DHOTHEAP_LIBDIR='"$(libdir)"'
+bin_hotheap_LDADD = liboptions.la $(LIBDW_LIBS) $(JANSSON_LIBS) $(LIBIBERTY_LIBS)
+bin_hotheap_SOURCES = \
+	tools/hotheap/child.c tools/hotheap/child.h \
+	tools/hotheap/commands.h \
+	tools/hotheap/debug_info.c tools/hotheap/debug_info.h \
+	tools/hotheap/destination.c tools/hotheap/destination.h \
+	tools/hotheap/elf_file.c tools/hotheap/elf_file.h \
+	tools/hotheap/flags.c tools/hotheap/flags.h \
+	tools/hotheap/function_names.c tools/hotheap/function_names.h \
+	tools/hotheap/harvest.c tools/hotheap/harvest.h \
+	tools/hotheap/input.c tools/hotheap/input.h \
+	tools/hotheap/main.c \
+	tools/hotheap/memory.c tools/hotheap/memory.h \
+	tools/hotheap/module.c tools/hotheap/module.h \
+	tools/hotheap/output.c tools/hotheap/output.h \
+	tools/hotheap/preload.c tools/hotheap/preload.h \
+	tools/hotheap/program.c tools/hotheap/program.h \
+	tools/hotheap/ranges.c tools/hotheap/ranges.h \
+	tools/hotheap/render.h \
+	tools/hotheap/render_json.c \
+	tools/hotheap/render_text.c \
+	tools/hotheap/report.c tools/hotheap/report.h \
+	tools/hotheap/report_command.c \
+	tools/hotheap/resolve.c tools/hotheap/resolve.h \
+	tools/hotheap/rows.c tools/hotheap/rows.h \
+	tools/hotheap/run_command.c \
+	tools/hotheap/run_request.c tools/hotheap/run_request.h \
+	tools/hotheap/schema.c tools/hotheap/schema.h \
+	tools/hotheap/scratch.c tools/hotheap/scratch.h \
+	tools/hotheap/site_label.c tools/hotheap/site_label.h \
+	tools/hotheap/summary.c tools/hotheap/summary.h \
+	tools/hotheap/symbol_table.c tools/hotheap/symbol_table.h \
+	tools/hotheap/terminal.c tools/hotheap/terminal.h \
+	tools/hotheap/wrappers.c tools/hotheap/wrappers.h

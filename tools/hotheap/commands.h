@@ -1,0 +1,13 @@
+/* The subcommands. Each takes the words after its name, up to a NULL, and returns an exit status.
+ */
+#pragma once
+
+enum {
+    EXIT_USAGE = 2
+};
+
+int run_command(char **words);
+void print_run_help(void);
+
+int report_command(char **words);
+void print_report_help(void);

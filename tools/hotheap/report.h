@@ -1,0 +1,31 @@
+/* A report in memory is its JSON document, so that keys of later releases pass through. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+
+/* Reads and checks a report. Returns NULL after a message that names the file and the cause. */
+json_t *report_load(const char *path);
+
+/* A number, as a double because sums of a file's figures must not wrap; 0 if it is null. */
+static inline double number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+static inline bool has_number(const json_t *object, const char *key)
+{
+    return json_is_number(json_object_get(object, key));
+}
+
+static inline const char *string_at(const json_t *object, const char *key, const char *otherwise)
+{
+    const char *const string = json_string_value(json_object_get(object, key));
+    return string ? string : otherwise;
+}
+
+/* The totals at the heap's peak, or NULL. */
+const json_t *report_peak_totals(const json_t *report);
+
+double report_allocated_bytes(const json_t *report);
+bool report_has_note(const json_t *report, const char *code);

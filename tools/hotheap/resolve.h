@@ -1,0 +1,9 @@
+/* Adds names to the frames of a report. */
+#pragma once
+
+#include <jansson.h>
+
+/* Gives each frame `function`, `file` and `line`, and puts a frame with `inlined` before it for
+ * each call that was inlined there. Frames that already have names keep them, so a resolved report
+ * reads the same on a machine without the binaries. `debug_folder` may be NULL. */
+void resolve_frames(json_t *report, const char *debug_folder);

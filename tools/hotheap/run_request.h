@@ -1,0 +1,16 @@
+/* The command line of `hotheap run`, and the HOTHEAP_OPTIONS that it becomes. */
+#pragma once
+
+#include "base/options.h"
+
+struct run_request {
+    struct options options; /* the inherited variable, then the flags */
+    char **command;
+    bool wants_help;
+};
+
+/* Returns false after a message. */
+bool run_request_parse(struct run_request *request, char **words);
+
+/* The value of HOTHEAP_OPTIONS that sets these options, for the caller to free. */
+char *options_as_variable(const struct options *options);

@@ -1,0 +1,8 @@
+/* What a report must look like. Code that reads a checked report need not check types again; it
+ * must still expect null, or no key at all, for everything but `sites` and their `frames`. */
+#pragma once
+
+#include <jansson.h>
+
+/* Returns NULL, or what is wrong for the caller to free. Unknown keys are allowed. */
+char *schema_problem(const json_t *report);
