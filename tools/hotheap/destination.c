@@ -50,11 +50,12 @@ static void add_wildcards(struct text *wildcards, const char *pattern)
 }
 
 /* The matching files by name, each with a string that changes when it is written anew. */
-static json_t *list_versions(const struct destination *destination)
+static json_t *list_versions(const struct destination *destination, const char *suffix)
 {
     char buffer[4 * NAME_MAX];
     struct text wildcards = text_in(buffer, sizeof buffer);
     add_wildcards(&wildcards, destination->name);
+    text_add(&wildcards, suffix);
     json_t *const versions = json_object();
     DIR *const folder = opendir(destination->folder);
     if (!folder)
@@ -136,7 +137,7 @@ bool destination_prepare(struct destination *destination, char pattern[PATH_MAX]
     if (!(*pattern ? use_pattern(destination, pattern) : use_scratch(destination)) ||
         !destination->folder)
         return false;
-    destination->earlier = list_versions(destination);
+    destination->earlier = list_versions(destination, "");
 
     struct text value = text_in(pattern, PATH_MAX);
     for (const char *next = destination->folder; *next; next++) {
@@ -160,7 +161,7 @@ void destination_free(struct destination *destination)
 
 json_t *destination_new_files(const struct destination *destination)
 {
-    json_t *const versions = list_versions(destination);
+    json_t *const versions = list_versions(destination, "");
     json_t *const names = json_array();
     for (void *entry = json_object_iter(versions); entry;
          entry = json_object_iter_next(versions, entry)) {
@@ -170,4 +171,18 @@ json_t *destination_new_files(const struct destination *destination)
     }
     json_decref(versions);
     return names;
+}
+
+void destination_remove_draft(const struct destination *destination, pid_t writer)
+{
+    char *const suffix = formatted(".%d.tmp", writer);
+    json_t *const drafts = list_versions(destination, suffix);
+    for (void *entry = json_object_iter(drafts); entry;
+         entry = json_object_iter_next(drafts, entry)) {
+        char *const path = formatted("%s/%s", destination->folder, json_object_iter_key(entry));
+        unlink(path);
+        free(path);
+    }
+    json_decref(drafts);
+    free(suffix);
 }

@@ -4,6 +4,7 @@
 #include <jansson.h>
 #include <limits.h>
 #include <stdbool.h>
+#include <sys/types.h>
 
 struct destination {
     char *folder;    /* absolute: the command may change its own */
@@ -21,3 +22,6 @@ void destination_free(struct destination *destination);
 
 /* A new list of the names of the files that have been written since. */
 json_t *destination_new_files(const struct destination *destination);
+
+/* Removes what a process that has ended was still writing, if a signal caught it at that. */
+void destination_remove_draft(const struct destination *destination, pid_t writer);

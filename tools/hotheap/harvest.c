@@ -112,6 +112,7 @@ static void take(struct harvest *harvest, const struct destination *destination,
 struct harvest harvest_reports(const struct destination *destination, pid_t command)
 {
     struct harvest harvest = {.own_allocators = json_object()};
+    destination_remove_draft(destination, command);
     json_t *const names = destination_new_files(destination);
     for (size_t i = 0; i < json_array_size(names); i++) {
         char *const path =

@@ -9,6 +9,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A cut inside a word, a number or a character reads as a bad one in the last few bytes. */
+static bool is_truncated(struct input input, const json_error_t *error)
+{
+    const size_t longest_character = 4;
+    const enum json_error_code code = json_error_code(error);
+    if (code != json_error_invalid_syntax && code != json_error_invalid_utf8)
+        return code == json_error_premature_end_of_input;
+    const size_t position = (size_t)error->position;
+    return position + longest_character > input.length && input.bytes[input.length - 1] != '}' &&
+           input.bytes[input.length - 1] != '\n';
+}
+
 static char *syntax_problem(struct input input, const json_error_t *error)
 {
     size_t first = 0;
@@ -18,11 +30,7 @@ static char *syntax_problem(struct input input, const json_error_t *error)
         return copy_of("the file is empty");
     if (input.bytes[first] != '{')
         return copy_of("not a hotheap report: it is not a JSON object");
-    /* A cut inside a word or number reads as a bad token, at the very end. */
-    const bool at_end = (size_t)error->position >= input.length;
-    if (json_error_code(error) == json_error_premature_end_of_input ||
-        (at_end && json_error_code(error) == json_error_invalid_syntax &&
-         input.bytes[input.length - 1] != '}'))
+    if (is_truncated(input, error))
         return formatted("truncated: the JSON breaks off on line %d", error->line);
     if (json_error_code(error) == json_error_invalid_utf8)
         return formatted("line %d is not UTF-8: save the file as UTF-8", error->line);

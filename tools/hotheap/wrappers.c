@@ -59,12 +59,12 @@ static const char *const functions[] = {
 };
 
 /* A template that was instantiated for a local type has no qualified name, only its header. */
-static const char *const files[] = {"*/include/c++/*", "/rustc/*/library/*", NULL};
+static const char *const files[] = {"*/include/c++/*", "*library/@(alloc|core|std)/src/*", NULL};
 
 static bool matches_any(const char *string, const char *const *patterns)
 {
     for (; *string && *patterns; patterns++)
-        if (fnmatch(*patterns, string, FNM_CASEFOLD) == 0)
+        if (fnmatch(*patterns, string, FNM_CASEFOLD | FNM_EXTMATCH) == 0)
             return true;
     return false;
 }
