@@ -3,12 +3,14 @@ ACLOCAL_AMFLAGS = -I autotools/m4
 AM_CPPFLAGS = -D_GNU_SOURCE -include config.h -I$(srcdir)/src -I$(srcdir)/include
 AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes
+LIBRARY_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fno-plt -fno-math-errno
 
 EXTRA_DIST = README.md docs build-aux
 CLEANFILES =
 dist_man_MANS =
 
 include src/Makefile.inc
+include preload/Makefile.inc
 include tools/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc

@@ -8,3 +8,83 @@ liboptions_la_SOURCES = \
 	src/base/spelling.c src/base/spelling.h \
 	src/base/text.c src/base/text.h \
 	src/base/duration.h src/base/macros.h
+
+# The layers, from the bottom up. Each calls only those before it.
+noinst_LTLIBRARIES += libruntime.la
+libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS)
+libruntime_la_LIBADD = liboptions.la
+libruntime_la_SOURCES = \
+	src/base/atomic.h \
+	src/base/bits.h \
+	src/base/fatal.c src/base/fatal.h \
+	src/base/list.h \
+	src/base/lock.c src/base/lock.h \
+	src/base/notes.c src/base/notes.h \
+	src/base/range.h \
+	src/os/arch.h \
+	src/os/atomic_file.c src/os/atomic_file.h \
+	src/os/call_sites.c src/os/call_sites.h \
+	src/os/modules.c src/os/modules.h \
+	src/os/proc.c src/os/proc.h \
+	src/os/process.c src/os/process.h \
+	src/os/sandbox.c src/os/sandbox.h \
+	src/os/symbol_redirect.c src/os/symbol_redirect.h \
+	src/os/thread.c src/os/thread.h \
+	src/os/unwind_rule.h \
+	src/os/unwinder.c src/os/unwinder.h \
+	src/os/vm.c src/os/vm.h \
+	src/os/x86_64.h \
+	src/policy/retention.c src/policy/retention.h \
+	src/policy/sampling.c src/policy/sampling.h \
+	src/policy/schedule.c src/policy/schedule.h \
+	src/policy/temperature.c src/policy/temperature.h \
+	src/pages/arenas.c src/pages/arenas.h \
+	src/pages/chunks.c src/pages/chunks.h \
+	src/pages/jemalloc.c src/pages/jemalloc.h \
+	src/pages/mappings.c src/pages/mappings.h \
+	src/pages/metadata.c src/pages/metadata.h \
+	src/pages/page_map.c src/pages/page_map.h \
+	src/pages/supply.c src/pages/supply.h \
+	src/malloc/blocks.c src/malloc/blocks.h \
+	src/malloc/call_tree.c src/malloc/call_tree.h \
+	src/malloc/census.c src/malloc/census.h \
+	src/malloc/footprint.c src/malloc/footprint.h \
+	src/malloc/free_tag.h \
+	src/malloc/heap.c src/malloc/heap.h \
+	src/malloc/heap_list.c src/malloc/heap_list.h \
+	src/malloc/large.c src/malloc/large.h \
+	src/malloc/observer.h \
+	src/malloc/pools.c src/malloc/pools.h \
+	src/malloc/routes.c src/malloc/routes.h \
+	src/malloc/sampler.c src/malloc/sampler.h \
+	src/malloc/samples.c src/malloc/samples.h \
+	src/malloc/sites.c src/malloc/sites.h \
+	src/malloc/size_classes.c src/malloc/size_classes.h \
+	src/malloc/slab.c src/malloc/slab.h \
+	src/malloc/small.c src/malloc/small.h \
+	src/malloc/spans.c src/malloc/spans.h \
+	src/malloc/thread_heap.c src/malloc/thread_heap.h \
+	src/malloc/upkeep.c src/malloc/upkeep.h \
+	src/sense/accessed_bit.c src/sense/accessed_bit.h \
+	src/sense/demotion.c src/sense/demotion.h \
+	src/sense/huge_runs.c src/sense/huge_runs.h \
+	src/sense/probes.c src/sense/probes.h \
+	src/sense/sensor.c src/sense/sensor.h \
+	src/sense/verdicts.c src/sense/verdicts.h \
+	src/report/document.c src/report/document.h \
+	src/report/identity.c src/report/identity.h \
+	src/report/json_writer.c src/report/json_writer.h \
+	src/report/report.c src/report/report.h \
+	src/report/snapshot.c src/report/snapshot.h \
+	src/runtime/background.c src/runtime/background.h \
+	src/runtime/chores.c src/runtime/chores.h \
+	src/runtime/fork.c src/runtime/fork.h \
+	src/runtime/runtime.c src/runtime/runtime.h
+
+# jemalloc as one object that shares no name with the program's, and has no constructor.
+jemalloc-private.o: $(JEMALLOC_ARCHIVE) $(srcdir)/build-aux/jemalloc.syms
+	$(AM_V_GEN)$(LD) -r -u mallocx -o $@.whole $(JEMALLOC_ARCHIVE)
+	$(AM_V_at)$(OBJCOPY) --redefine-syms=$(srcdir)/build-aux/jemalloc.syms --wildcard \
+		--keep-global-symbol='jemalloc_*' --remove-section=.init_array $@.whole $@
+	$(AM_V_at)rm $@.whole
+CLEANFILES += jemalloc-private.o

@@ -15,7 +15,7 @@
 #define HIDDEN __attribute__((visibility("hidden")))
 
 /* The default model for a shared library may call malloc on first use. */
-#define THREAD_LOCAL HIDDEN _Thread_local __attribute__((tls_model("initial-exec")))
+#define THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 

@@ -1,0 +1,123 @@
+/* Wrappers for the calls that need a process with one thread, or that restrict only the calling
+ * thread. Our thread steps aside for them, so that they work and so that it keeps no more rights
+ * than the program. */
+#include "entry.h"
+#include "next.h"
+
+#include "runtime/background.h"
+#include "runtime/runtime.h"
+
+#include <errno.h>
+#include <linux/seccomp.h>
+#include <sched.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+EXPORT int capset(void *header, const void *capabilities);
+
+enum precaution {
+    NO_PRECAUTION,
+    PAUSE_THREAD,
+    EXPECT_FILTER,
+};
+
+/* libseccomp tests for features with calls that have no filter, or flags that strict mode lacks. */
+static enum precaution precaution_for_seccomp(long operation, long flags, long filter)
+{
+    const bool installs = (operation == SECCOMP_SET_MODE_FILTER && filter) ||
+                          (operation == SECCOMP_SET_MODE_STRICT && !flags && !filter);
+    return installs ? EXPECT_FILTER : NO_PRECAUTION;
+}
+
+static enum precaution precaution_for_prctl(int option, long second, long third)
+{
+    switch (option) {
+    case PR_SET_SECCOMP:
+        return second == SECCOMP_MODE_STRICT || third ? EXPECT_FILTER : NO_PRECAUTION;
+    case PR_CAP_AMBIENT:
+        return second == PR_CAP_AMBIENT_IS_SET ? NO_PRECAUTION : PAUSE_THREAD;
+    case PR_CAPBSET_DROP:
+    case PR_SET_KEEPCAPS:
+    case PR_SET_NO_NEW_PRIVS:
+    case PR_SET_SECUREBITS:
+        return PAUSE_THREAD;
+    default:
+        return NO_PRECAUTION;
+    }
+}
+
+static enum precaution precaution_for_syscall(long number, long first, long second, long third)
+{
+    switch (number) {
+    case SYS_seccomp:
+        return precaution_for_seccomp((unsigned)first, (unsigned)second, third);
+    case SYS_prctl:
+        return precaution_for_prctl((int)first, second, third);
+    case SYS_capset:
+    case SYS_landlock_restrict_self:
+    case SYS_setns:
+    case SYS_unshare:
+        return PAUSE_THREAD;
+    default:
+        return NO_PRECAUTION;
+    }
+}
+
+static void before(enum precaution precaution)
+{
+    if (precaution == EXPECT_FILTER)
+        runtime_before_filter();
+    else if (precaution == PAUSE_THREAD)
+        background_pause();
+}
+
+/* Passes on the call's result and errno. */
+static long after(enum precaution precaution, long result)
+{
+    const int saved_errno = errno;
+    if (precaution == EXPECT_FILTER)
+        runtime_after_filter(result >= 0);
+    else if (precaution == PAUSE_THREAD)
+        background_resume();
+    errno = saved_errno;
+    return result;
+}
+
+EXPORT int unshare(int flags)
+{
+    before(PAUSE_THREAD);
+    return (int)after(PAUSE_THREAD, NEXT(unshare)(flags));
+}
+
+EXPORT int setns(int descriptor, int kind)
+{
+    before(PAUSE_THREAD);
+    return (int)after(PAUSE_THREAD, NEXT(setns)(descriptor, kind));
+}
+
+int capset(void *header, const void *capabilities)
+{
+    before(PAUSE_THREAD);
+    return (int)after(PAUSE_THREAD, NEXT(capset)(header, capabilities));
+}
+
+/* Both of these are variadic, and pass their arguments on whether or not the caller gave them. */
+EXPORT int wrap_prctl(int option, long a, long b, long c, long d) __asm__("prctl");
+EXPORT long wrap_syscall(long number, long a, long b, long c, long d, long e,
+                         long f) __asm__("syscall");
+
+int wrap_prctl(int option, long a, long b, long c, long d)
+{
+    const enum precaution precaution = precaution_for_prctl(option, a, b);
+    before(precaution);
+    return (int)after(precaution, NEXT(prctl)(option, a, b, c, d));
+}
+
+long wrap_syscall(long number, long a, long b, long c, long d, long e, long f)
+{
+    const enum precaution precaution = precaution_for_syscall(number, a, b, c);
+    if (likely(precaution == NO_PRECAUTION))
+        return NEXT(syscall)(number, a, b, c, d, e, f);
+    before(precaution);
+    return after(precaution, NEXT(syscall)(number, a, b, c, d, e, f));
+}

@@ -1,0 +1,47 @@
+#include "base/notes.h"
+
+#include "base/atomic.h"
+
+static const struct note_text texts[NOTE_COUNT] = {
+    [NOTE_MALLOC_NOT_REPLACED] = {"malloc_not_replaced",
+                                  "the program brings its own malloc, which hotheap cannot see"},
+    [NOTE_HEAP_TOO_SMALL] = {"heap_too_small",
+                             "the heap stayed under 32 MiB, so the sensor never started"},
+    [NOTE_NO_UNWINDER] = {"no_unwinder",
+                          "libunwind could not be loaded, so stacks have only one frame"},
+    [NOTE_NO_THREAD] = {"no_thread", "the background thread could not start"},
+    [NOTE_NO_PROC] = {"no_proc", "the sensor cannot read /proc"},
+    [NOTE_ADVICE_REFUSED] = {"advice_refused", "the kernel refused madvise on the heap"},
+    [NOTE_MAPPING_LIMIT] = {"mapping_limit",
+                            "the process is near vm.max_map_count, so the sensor held back"},
+    [NOTE_SECCOMP] = {"seccomp", "the program installed a seccomp filter, which ends sensing, "
+                                 "demotion and reports"},
+    [NOTE_TABLE_FULL] = {"table_full",
+                         "a site table is full: further sites share slabs or have shorter stacks"},
+    [NOTE_REPORT_FAILED] = {"report_failed", "an earlier report could not be written"},
+};
+
+/* 0 if not set, otherwise the error plus one. */
+static _Atomic int states[NOTE_COUNT];
+
+void note_set(enum note note, int error)
+{
+    if (load_relaxed(&states[note]) != error + 1)
+        store_relaxed(&states[note], error + 1);
+}
+
+void note_clear(enum note note)
+{
+    store_relaxed(&states[note], 0);
+}
+
+bool note_is_set(enum note note, int *error)
+{
+    *error = load_relaxed(&states[note]) - 1;
+    return *error >= 0;
+}
+
+struct note_text note_text(enum note note)
+{
+    return texts[note];
+}

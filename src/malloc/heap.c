@@ -1,0 +1,197 @@
+#include "malloc/heap.h"
+
+#include "base/fatal.h"
+#include "malloc/footprint.h"
+#include "malloc/heap_list.h"
+
+enum {
+    SPARE_LIMIT = 8,
+    SURPLUS_SLABS = 16, /* with this many part-free slabs, a running thread shares them */
+    BUSY_SLABS = 2,     /* from here on a shelf will probably fill its next slab too */
+};
+
+static struct slab *slab_of_link(struct link *link)
+{
+    return CONTAINER_OF(link, struct slab, link);
+}
+
+static bool has_surplus(const struct heap *heap, struct pool_id pool)
+{
+    return peek(heap->shelves[pool.index].partial_count) >=
+           (load_relaxed(&heap->idle) ? 1 : SURPLUS_SLABS);
+}
+
+static void offer_if_surplus(struct heap *heap, struct pool_id pool)
+{
+    if (has_surplus(heap, pool) && !load_relaxed(&pools[pool.index].donor))
+        store_relaxed(&pools[pool.index].donor, heap);
+}
+
+void heap_offer_blocks(struct heap *heap)
+{
+    for (uint16_t index = 0; index < pool_count(); index++)
+        offer_if_surplus(heap, (struct pool_id){index});
+}
+
+/* Under the shelf's lock. */
+static size_t take_from_shelf(struct shelf *shelf, void **blocks, size_t count)
+{
+    count = min_size(count, shelf->free_blocks);
+    shelf->free_blocks -= count;
+    for (size_t left = count; left > 0;) {
+        struct slab *const slab = slab_of_link(shelf->partial.first);
+        const size_t taken = min_size(left, slab->free_count);
+        slab_take(slab, blocks + left, taken);
+        left -= taken;
+        if (slab->free_count == 0) {
+            list_remove(&shelf->partial, &slab->link);
+            shelf->partial_count--;
+        }
+    }
+    return count;
+}
+
+static struct heap *find_donor(struct pool_id pool)
+{
+    struct heap *donor = load_relaxed(&pools[pool.index].donor);
+    if (!donor || has_surplus(donor, pool))
+        return donor;
+    for (donor = first_heap(); donor && !has_surplus(donor, pool);)
+        donor = donor->next;
+    store_relaxed(&pools[pool.index].donor, donor);
+    return donor;
+}
+
+static size_t borrow(struct pool_id pool, void **blocks, size_t count)
+{
+    struct heap *const donor = find_donor(pool);
+    if (!donor)
+        return 0;
+    lock_acquire(&donor->lock);
+    count = take_from_shelf(&donor->shelves[pool.index], blocks, count);
+    lock_release(&donor->lock);
+    return count;
+}
+
+/* Under the heap's lock. */
+static void shelve_new_slab(struct heap *heap, struct pool_id pool, uintptr_t chunk)
+{
+    struct shelf *const shelf = &heap->shelves[pool.index];
+    struct slab *const slab = slab_create(chunk, pool, heap);
+    list_prepend(&shelf->partial, &slab->link);
+    shelf->slab_count++;
+    shelf->partial_count++;
+    shelf->free_blocks += slab->free_count;
+}
+
+static struct chunk take_chunk(const struct heap *heap, struct pool_id pool)
+{
+    const size_t slab_count = peek(heap->shelves[pool.index].slab_count);
+    const struct chunk chunk =
+        chunk_take(slab_count >= SEGMENT_CHUNKS ? &pools[pool.index].claim : NULL);
+    if (!chunk.start)
+        return chunk;
+    footprint_add(CHUNK_SIZE);
+    /* Larger blocks may have pages that the program never touches. */
+    if (chunk.fresh && slab_count >= BUSY_SLABS &&
+        size_classes[class_of_pool(pool)].size < 2 * vm_page_size())
+        vm_populate(range_at((void *)chunk.start, CHUNK_SIZE));
+    return chunk;
+}
+
+struct refill heap_take_blocks(struct heap *heap, struct pool_id pool, void **blocks, size_t count)
+{
+    struct shelf *const shelf = &heap->shelves[pool.index];
+    lock_acquire(&heap->lock);
+    if (shelf->free_blocks == 0 && heap->spare_count > 0) {
+        heap->spare_count--;
+        shelve_new_slab(heap, pool, slab_start(slab_of_link(list_take(&heap->spare_chunks))));
+    }
+    size_t taken = take_from_shelf(shelf, blocks, count);
+    lock_release(&heap->lock);
+    if (taken > 0 || (taken = borrow(pool, blocks, count)) > 0)
+        return (struct refill){.count = taken};
+
+    const struct chunk chunk = take_chunk(heap, pool);
+    if (!chunk.start)
+        return (struct refill){0};
+    lock_acquire(&heap->lock);
+    shelve_new_slab(heap, pool, chunk.start);
+    taken = take_from_shelf(shelf, blocks, count);
+    lock_release(&heap->lock);
+    return (struct refill){taken, .grew = true, .fresh = chunk.fresh};
+}
+
+/* With no lock held. */
+static void give_back_chunks(struct list chunks)
+{
+    for (struct link *link; (link = list_take(&chunks));) {
+        footprint_subtract(CHUNK_SIZE);
+        chunk_give_back(slab_start(slab_of_link(link)));
+    }
+}
+
+/* Under the heap's lock. The chunk becomes a spare, or joins `unwanted`. */
+static void remove_empty_slab(struct heap *heap, struct slab *slab, struct list *unwanted)
+{
+    struct shelf *const shelf = &heap->shelves[slab->pool.index];
+    list_remove(&shelf->partial, &slab->link);
+    shelf->slab_count--;
+    shelf->partial_count--;
+    shelf->free_blocks -= slab->free_count;
+    slab_destroy(slab);
+    const bool keep = heap->spare_count < SPARE_LIMIT;
+    heap->spare_count += keep;
+    list_prepend(keep ? &heap->spare_chunks : unwanted, &slab->link);
+}
+
+/* Returns the blocks that `owner` owns. Moves the others to the front and returns their number. */
+static size_t return_to_owner(struct heap *owner, struct pool_id pool, void **blocks, size_t count)
+{
+    struct shelf *const shelf = &owner->shelves[pool.index];
+    const size_t capacity = size_classes[class_of_pool(pool)].capacity;
+    struct list unwanted = {0};
+    size_t others = 0;
+    lock_acquire(&owner->lock);
+    for (size_t i = 0; i < count; i++) {
+        struct slab *const slab = slab_of(blocks[i]);
+        if (unlikely(slab->owner != owner)) {
+            blocks[others++] = blocks[i];
+            continue;
+        }
+        slab_put(slab, blocks[i]);
+        if (unlikely(slab->free_count == 1)) {
+            list_append(&shelf->partial, &slab->link);
+            shelf->partial_count++;
+        } else if (unlikely(slab->free_count == capacity)) {
+            remove_empty_slab(owner, slab, &unwanted);
+        }
+    }
+    shelf->free_blocks += count - others;
+    offer_if_surplus(owner, pool);
+    lock_release(&owner->lock);
+    give_back_chunks(unwanted);
+    return others;
+}
+
+void return_blocks(void **blocks, size_t count)
+{
+    while (count > 0) {
+        const struct slab *const slab = slab_of(blocks[0]);
+        if (!slab->owner)
+            fatal_at("double free of", blocks[0]);
+        count = return_to_owner(slab->owner, slab->pool, blocks, count);
+    }
+}
+
+void heap_drop_spares(struct heap *heap)
+{
+    if (peek(heap->spare_count) == 0)
+        return;
+    lock_acquire(&heap->lock);
+    const struct list spares = heap->spare_chunks;
+    heap->spare_chunks = (struct list){0};
+    heap->spare_count = 0;
+    lock_release(&heap->lock);
+    give_back_chunks(spares);
+}

@@ -1,0 +1,42 @@
+/* A pool is the slabs that serve one size class, for one heavy site or for all the light ones. */
+#pragma once
+
+#include "malloc/size_classes.h"
+#include "pages/chunks.h"
+
+/* Pools below CLASS_COUNT are the shared ones, numbered like their classes. */
+enum {
+    POOL_LIMIT = 1024
+};
+
+struct pool_id {
+    uint16_t index;
+};
+
+struct pool {
+    struct segment_claim claim;
+    struct heap *_Atomic donor; /* a hint: a heap with more free blocks than it needs */
+    uint8_t size_class;         /* of a site's pool */
+};
+
+extern HIDDEN struct pool pools[POOL_LIMIT];
+
+static inline struct pool_id shared_pool(size_t size_class)
+{
+    return (struct pool_id){(uint16_t)size_class};
+}
+
+static inline bool is_shared(struct pool_id pool)
+{
+    return pool.index < CLASS_COUNT;
+}
+
+static inline size_t class_of_pool(struct pool_id pool)
+{
+    return is_shared(pool) ? pool.index : pools[pool.index].size_class;
+}
+
+/* Called under the lock of the samples. Returns the shared pool once there are no others left. */
+struct pool_id pool_create(size_t size_class);
+
+size_t pool_count(void);

@@ -1,0 +1,104 @@
+/* A slab is a chunk cut into equal blocks. Blocks have no headers and free ones hold no links: a
+ * bitmap beside the slab says which are free. So blocks go out in address order, a write after free
+ * cannot steer malloc, and no bookkeeping touches a cold page. */
+#pragma once
+
+#include "base/bits.h"
+#include "base/list.h"
+#include "malloc/pools.h"
+
+struct __attribute__((may_alias)) slab {
+    /* Read by every free. The first two stay fixed while the slab has a block out. */
+    uint32_t reciprocal; /* 2^32 / block size, rounded up; 0 if this is not a slab */
+    struct pool_id pool;
+    uint16_t block_size;
+    _Atomic uint64_t watched; /* block indices, modulo 64, that are samples */
+
+    /* The rest is guarded by the owner's lock. */
+    struct heap *owner;
+    struct link link;
+    uint64_t *free_blocks;
+    uint64_t free_words; /* which words of `free_blocks` are not zero */
+    uint32_t chunk_number;
+    uint16_t free_count;
+    uint8_t idle_ticks; /* calls of slab_decay since a block came or went */
+    uint8_t size_class;
+};
+
+_Static_assert(sizeof(struct slab) <= sizeof(struct chunk_descriptor), "a slab is its descriptor");
+
+ALWAYS_INLINE struct slab *slab_in(struct map_leaf *leaf, const void *address)
+{
+    return (struct slab *)chunk_descriptor_in(leaf, (uintptr_t)address);
+}
+
+/* For an address in one of our mappings. */
+ALWAYS_INLINE struct slab *slab_of(const void *address)
+{
+    return slab_in(leaf_of((uintptr_t)address), address);
+}
+
+/* One multiplication divides the offset by the block size: the high half is the quotient, and the
+ * low half is under the reciprocal just when nothing remains. */
+ALWAYS_INLINE uint64_t scaled_offset(const struct slab *slab, const void *address)
+{
+    return (uintptr_t)address % CHUNK_SIZE * slab->reciprocal;
+}
+
+/* False also if the descriptor is not a slab's. */
+ALWAYS_INLINE bool starts_block(const struct slab *slab, const void *address)
+{
+    return (uint32_t)scaled_offset(slab, address) < slab->reciprocal;
+}
+
+ALWAYS_INLINE size_t block_index(const struct slab *slab, const void *block)
+{
+    return scaled_offset(slab, block) >> 32;
+}
+
+ALWAYS_INLINE bool may_be_sample(const struct slab *slab, const void *block)
+{
+    return load_relaxed(&slab->watched) >> (block_index(slab, block) % 64) & 1;
+}
+
+static inline uintptr_t slab_start(const struct slab *slab)
+{
+    return (uintptr_t)slab->chunk_number * CHUNK_SIZE;
+}
+
+static inline size_t slab_capacity(const struct slab *slab)
+{
+    return size_classes[slab->size_class].capacity;
+}
+
+/* Makes a chunk a slab with every block free. */
+struct slab *slab_create(uintptr_t chunk, struct pool_id pool, struct heap *owner);
+
+/* After this the descriptor is not a slab's, but its link and chunk number can still be used. */
+void slab_destroy(struct slab *slab);
+
+/* Takes the lowest `count` free blocks, which must exist. Stores them from `end` downwards, so that
+ * a stack pops them in address order. */
+void slab_take(struct slab *slab, void **end, size_t count);
+
+/* Aborts if the block was free already. */
+_Noreturn void slab_reject(const struct slab *slab, const void *block);
+
+ALWAYS_INLINE void slab_put(struct slab *slab, const void *block)
+{
+    const size_t index = block_index(slab, block);
+    uint64_t *const word = &slab->free_blocks[index / 64];
+    if (unlikely(*word & bit(index) || index >= slab_capacity(slab)))
+        slab_reject(slab, block);
+    *word |= bit(index);
+    slab->free_words |= bit(index / 64);
+    slab->free_count++;
+    slab->idle_ticks = 0;
+}
+
+/* Whether slab_decay has anything left to do. Needs no lock, and may then be wrong. */
+bool slab_may_decay(const struct slab *slab);
+
+/* Discards the pages that hold only free blocks: at once, or if the slab has been left alone since
+ * the previous call. */
+void slab_decay(struct slab *slab, bool at_once);

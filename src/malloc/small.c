@@ -1,0 +1,104 @@
+#include "malloc/small.h"
+
+#include "base/fatal.h"
+#include "malloc/free_tag.h"
+#include "malloc/heap_list.h"
+#include "malloc/samples.h"
+#include "malloc/thread_heap.h"
+#include "pages/metadata.h"
+#include "policy/retention.h"
+
+#include <string.h>
+
+static bool has_storage(struct bin *bin, struct pool_id pool)
+{
+    if (likely(bin->bottom))
+        return true;
+    const size_t capacity = bin_capacity(size_classes[class_of_pool(pool)].size);
+    void **const storage = metadata_allocate(capacity * sizeof(void *), CACHE_LINE);
+    if (storage)
+        *bin = (struct bin){.top = storage, .bottom = storage, .limit = storage + capacity};
+    return storage != NULL;
+}
+
+/* Bins are refilled and flushed by halves, so that neither is soon followed by the other. */
+static size_t half_of(const struct bin *bin)
+{
+    return (size_t)(bin->limit - bin->bottom) / 2;
+}
+
+/* For a thread that is exiting, or that has no memory left for a bin. */
+static void *allocate_past_bins(struct heap *own, struct pool_id pool)
+{
+    struct heap *const heap = own ? own : heap_adopt();
+    void *block = NULL;
+    if (heap)
+        heap_take_blocks(heap, pool, &block, 1);
+    if (heap && !own)
+        heap_abandon(heap);
+    return block ? untagged(block) : NULL;
+}
+
+static bool sample_if_due(struct heap *heap, const void *block, size_t size, struct caller caller)
+{
+    const size_t granules = granules_in(size);
+    const size_t requested = sampler_count(&heap->sampler, &this_thread.sample_countdown, granules);
+    if (requested == 0)
+        return false;
+    const size_t blocks = requested / (max_size(granules, 1) * BLOCK_ALIGNMENT);
+    sample_allocation(block, blocks * slab_of(block)->block_size, caller);
+    return true;
+}
+
+void *small_allocate(struct pool_id pool, size_t size, struct caller caller)
+{
+    struct heap *const heap = heap_for_allocating();
+    struct bin *const bin = &this_thread.bins[pool.index];
+    if (!heap || !has_storage(bin, pool))
+        return allocate_past_bins(heap, pool);
+
+    struct refill refill = {0};
+    if (bin->top == bin->bottom) {
+        /* Taking a chunk can enter jemalloc and, once per thread, malloc again. Blocks which that
+         * leaves in the bin are overwritten here: lost, but never handed out twice. */
+        refill = heap_take_blocks(heap, pool, bin->bottom, half_of(bin));
+        if (refill.count == 0)
+            return NULL;
+        bin->top = bin->bottom + refill.count;
+    }
+    void *const block = untagged(*--bin->top);
+
+    /* Growth that only reuses a site's freed slabs has been learned from before. */
+    if (refill.fresh || (refill.grew && is_shared(pool)))
+        sampler_tighten(&heap->sampler, &this_thread.sample_countdown);
+    if (sample_if_due(heap, block, size, caller) || refill.grew)
+        report_activity(caller);
+    return block;
+}
+
+static void flush_older_half(struct bin *bin)
+{
+    const size_t half = half_of(bin);
+    return_blocks(bin->bottom, half);
+    bin->top -= half;
+    memmove(bin->bottom, bin->bottom + half, (size_t)(bin->top - bin->bottom) * sizeof(void *));
+}
+
+void small_release(const struct slab *slab, void *block)
+{
+    if (is_tagged_free(block))
+        fatal_at("double free of", block);
+    if (may_be_sample(slab, block))
+        sample_release(block);
+    tag_free(block);
+
+    struct heap *const heap = heap_for_freeing();
+    if (!heap || !has_storage(&heap->bins[slab->pool.index], slab->pool)) {
+        return_blocks(&block, 1);
+        return;
+    }
+    struct bin *const bin = &heap->bins[slab->pool.index];
+    if (bin->top == bin->limit)
+        flush_older_half(bin);
+    *bin->top++ = block;
+}

@@ -1,0 +1,98 @@
+#include "malloc/thread_heap.h"
+
+#include "malloc/heap_list.h"
+#include "malloc/observer.h"
+
+/* glibc frees a few blocks after a thread's destructors have run. A heap adopted that late would
+ * never be given up, so a thread that only frees must first show that it does so for a living. */
+enum {
+    FREES_BEFORE_HEAP = 64
+};
+
+static struct bin no_bins[POOL_LIMIT];
+THREAD_LOCAL struct thread_state this_thread = {.bins = no_bins};
+
+static const struct heap_observer *_Atomic observer;
+static _Atomic size_t allocating_threads;
+
+static pthread_once_t exit_key_once = PTHREAD_ONCE_INIT;
+static pthread_key_t exit_key;
+static bool has_exit_key;
+
+void observe_heap(const struct heap_observer *new_observer)
+{
+    observer = new_observer;
+}
+
+void report_activity(struct caller caller)
+{
+    const struct heap_observer *const listener = observer;
+    if (listener && has_exit_key && this_thread.allocates && !this_thread.exiting)
+        listener->active(caller);
+}
+
+void flush_own_bins(void)
+{
+    for (struct bin *bin = this_thread.bins; bin < this_thread.bins + pool_count(); bin++) {
+        if (bin->top == bin->bottom)
+            continue;
+        return_blocks(bin->bottom, (size_t)(bin->top - bin->bottom));
+        bin->top = bin->bottom;
+    }
+}
+
+static void on_thread_exit(void *heap)
+{
+    flush_own_bins();
+    this_thread.bins = no_bins;
+    this_thread.heap = NULL;
+    this_thread.exiting = true;
+    heap_abandon(heap);
+
+    const struct heap_observer *const listener = observer;
+    if (this_thread.allocates && --allocating_threads == 0 && listener)
+        listener->last_thread_leaving();
+}
+
+static void create_exit_key(void)
+{
+    has_exit_key = pthread_key_create(&exit_key, on_thread_exit) == 0;
+}
+
+static struct heap *own_heap(void)
+{
+    if (this_thread.heap || this_thread.exiting || !(this_thread.heap = heap_adopt()))
+        return this_thread.heap;
+    this_thread.bins = this_thread.heap->bins;
+    sampler_restart(&this_thread.heap->sampler, &this_thread.sample_countdown);
+
+    /* Last, because pthread_setspecific may allocate. */
+    pthread_once(&exit_key_once, create_exit_key);
+    if (has_exit_key)
+        pthread_setspecific(exit_key, this_thread.heap);
+    return this_thread.heap;
+}
+
+struct heap *heap_for_allocating(void)
+{
+    struct heap *const heap = own_heap();
+    if (heap && !this_thread.allocates) {
+        this_thread.allocates = true;
+        allocating_threads++;
+    }
+    return heap;
+}
+
+struct heap *heap_for_freeing(void)
+{
+    if (!this_thread.heap && ++this_thread.frees_without_heap < FREES_BEFORE_HEAP)
+        return NULL;
+    return own_heap();
+}
+
+void thread_heaps_across_fork(enum fork_stage stage)
+{
+    heaps_across_fork(stage, this_thread.heap);
+    if (stage == FORK_CHILD)
+        allocating_threads = this_thread.allocates && !this_thread.exiting;
+}

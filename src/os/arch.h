@@ -1,0 +1,19 @@
+#pragma once
+
+#if defined(__x86_64__)
+#include "os/x86_64.h"
+#else
+#error "hotheap does not support this processor"
+#endif
+
+#include <sys/syscall.h>
+
+/* SYSCALL(munmap, start, length): raw_syscall by name, with the missing arguments 0. */
+#define SYSCALL(...) SYSCALL_PADDED(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
+#define SYSCALL_PADDED(name, a, b, c, d, e, f, ...) \
+    raw_syscall(SYS_##name, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
+
+static inline bool syscall_failed(long result)
+{
+    return result < 0 && result > -4096;
+}

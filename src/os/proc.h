@@ -1,0 +1,24 @@
+/* Readers of /proc. None allocates or keeps a descriptor. Each returns 0 or an errno. */
+#pragma once
+
+#include "base/range.h"
+
+int proc_resident_bytes(size_t *bytes);
+
+/* The two below share a buffer: only the background thread may call them. */
+
+/* How many more mappings the process may have. */
+int proc_spare_mappings(size_t *count);
+
+/* In bytes. */
+struct page_usage {
+    size_t resident;
+    size_t swapped;
+    size_t referenced;
+    size_t shared;
+    size_t huge;
+};
+
+/* Calls `visit` for each mapping in address order, until it returns false. */
+typedef bool mapping_visitor(struct range mapping, const struct page_usage *usage, void *context);
+int proc_visit_mappings(mapping_visitor *visit, void *context);

@@ -1,0 +1,21 @@
+/* Facts about this process, and its clocks. */
+#pragma once
+
+#include "base/duration.h"
+#include "base/text.h"
+
+#include <sys/types.h>
+
+pid_t process_id(void);
+pid_t parent_process_id(void);
+
+/* Differs from run to run, and costs no system call. */
+uint64_t process_secret(void);
+
+/* Adds the working folder and a slash, unless `path` is absolute, and then `path`. */
+void text_add_absolute_path(struct text *text, const char *path);
+void text_add_executable_path(struct text *text);
+
+struct moment clock_now(void);
+uint64_t clock_unix_seconds(void);
+struct duration clock_thread_cpu(void);

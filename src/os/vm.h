@@ -1,0 +1,43 @@
+/* Virtual memory. Nothing here changes errno or takes a lock. */
+#pragma once
+
+#include "base/range.h"
+
+#define HUGE_PAGE_SIZE (2 * MIB)
+
+size_t vm_page_size(void);
+
+/* Zeroed private memory that the kernel will not back with huge pages, or NULL.
+ * `size` is whole pages; `alignment` is a power of two, or 0. */
+void *vm_map(size_t size, size_t alignment);
+bool vm_unmap(struct range range);
+
+/* Resizes a mapping, perhaps moving it. Returns its new address, or NULL with nothing changed. */
+void *vm_remap(struct range range, size_t new_size);
+
+bool vm_has_room_for(size_t size);
+bool vm_is_readable(uintptr_t address);
+
+/* Gives the pages back; they read as zero from then on. */
+bool vm_discard(struct range range);
+
+/* Takes the page faults of a range in one call. */
+void vm_populate(struct range range);
+
+/* Clears the accessed bits and puts the pages first in line for reclaim. Returns 0 or an errno. */
+int vm_mark_cold(struct range range);
+
+/* Pages with different tags are different mappings in /proc. Returns 0 or an errno. */
+enum vm_tag {
+    VM_TAG_NONE,
+    VM_TAG_ODD,
+    VM_TAG_EVEN,
+};
+int vm_set_tag(struct range range, enum vm_tag tag);
+
+/* These take one aligned huge page. */
+bool vm_collapse(struct range run);
+void vm_split(struct range run);
+
+/* `protection` is PROT_ flags, for every page that the range touches. */
+bool vm_protect(struct range range, int protection);

@@ -1,0 +1,63 @@
+/* All that depends on the processor: system calls, and how a call lays out the stack. */
+#pragma once
+
+#include "base/macros.h"
+
+/* Returns the result or minus the error. Unlike libc's wrappers it leaves errno alone, is no
+ * cancellation point, and cannot be interposed, not even by us. */
+ALWAYS_INLINE long raw_syscall(long number, long a, long b, long c, long d, long e, long f)
+{
+    register long r10 __asm__("r10") = d;
+    register long r8 __asm__("r8") = e;
+    register long r9 __asm__("r9") = f;
+    long result;
+    __asm__ volatile("syscall"
+                     : "=a"(result)
+                     : "a"(number), "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9)
+                     : "rcx", "r11", "memory");
+    return result;
+}
+
+static inline void spin_pause(void)
+{
+    __builtin_ia32_pause();
+}
+
+/* The stack and frame pointers of a function that is waiting for a call to return. */
+struct caller {
+    uintptr_t sp;
+    uintptr_t fp;
+};
+
+/* The caller of the function that this is written in, which must not be inlined. The result stays
+ * valid through tail calls. */
+#define THIS_CALLER() caller_of_frame(__builtin_frame_address(0))
+
+ALWAYS_INLINE struct caller caller_of_frame(const uintptr_t *frame)
+{
+    return (struct caller){.sp = (uintptr_t)(frame + 2), .fp = frame[0]};
+}
+
+ALWAYS_INLINE uintptr_t return_address(struct caller caller)
+{
+    return ((const uintptr_t *)caller.sp)[-1];
+}
+
+#define UNWIND_LIBRARY "libunwind-x86_64.so.8"
+#define UNWIND_FRAME_POINTER UNW_X86_64_RBP
+
+/* Defines the exported function `name`, which calls `before` with its first two arguments and then
+ * jumps to the function that `before` returns. That function sees the original caller. */
+#define DEFINE_TRAMPOLINE(name, before)                                                      \
+    __asm__(".pushsection .text\n.globl " #name "\n.type " #name ", @function\n" #name ":\n" \
+            ".cfi_startproc\n"                                                               \
+            "endbr64\n"                                                                      \
+            "push %rdi\n.cfi_adjust_cfa_offset 8\n"                                          \
+            "push %rsi\n.cfi_adjust_cfa_offset 8\n"                                          \
+            "push %rdx\n.cfi_adjust_cfa_offset 8\n"                                          \
+            "call " #before "\n"                                                             \
+            "pop %rdx\n.cfi_adjust_cfa_offset -8\n"                                          \
+            "pop %rsi\n.cfi_adjust_cfa_offset -8\n"                                          \
+            "pop %rdi\n.cfi_adjust_cfa_offset -8\n"                                          \
+            "jmp *%rax\n"                                                                    \
+            ".cfi_endproc\n.size " #name ", . - " #name "\n.popsection")

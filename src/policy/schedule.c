@@ -1,0 +1,35 @@
+#include "policy/schedule.h"
+
+/* Shares of one core. */
+static const double sensor_budget = 0.006;
+static const double report_budget = 0.002;
+
+/* The first few rounds are short whatever they cost: the heap is often still loading in the very
+ * first, and first verdicts should come soon. */
+enum {
+    EAGER_ROUNDS = 3
+};
+
+static struct duration paced(struct duration wanted, size_t rounds_done, struct duration cpu,
+                             double budget)
+{
+    const struct duration affordable = {(int64_t)((double)cpu.ns / budget)};
+    return rounds_done < EAGER_ROUNDS || affordable.ns < wanted.ns ? wanted : affordable;
+}
+
+struct duration window_length(size_t windows_done, struct duration cpu)
+{
+    return paced(milliseconds(1000), windows_done, cpu, sensor_budget);
+}
+
+struct duration report_interval(size_t reports_done, struct duration cpu)
+{
+    const struct duration wanted = milliseconds(reports_done < 4 ? 1000 << reports_done : 10000);
+    return paced(wanted, reports_done, cpu, report_budget);
+}
+
+/* A decay reads one descriptor per slab. */
+struct duration decay_interval(size_t heap_bytes)
+{
+    return milliseconds(1000 * (int64_t)max_size(1, heap_bytes / (4 * GIB)));
+}

@@ -1,0 +1,16 @@
+/* How often the background thread works. Together its chores stay under 1% of a core. */
+#pragma once
+
+#include "base/duration.h"
+#include "base/macros.h"
+
+/* A smaller heap is not worth a thread. */
+#define WATCHED_HEAP_BYTES (32 * MIB)
+
+/* The length of the next sensor window, when turning the last one took `cpu`. */
+struct duration window_length(size_t windows_done, struct duration cpu);
+
+/* The time until the next automatic report, when writing the last one took `cpu`. */
+struct duration report_interval(size_t reports_done, struct duration cpu);
+
+struct duration decay_interval(size_t heap_bytes);

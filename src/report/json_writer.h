@@ -1,0 +1,33 @@
+/* Streams JSON to a file through a fixed buffer. It does not allocate.
+ *
+ * Every value takes a `key`, which is NULL for the top value and within a list. */
+#pragma once
+
+#include "base/duration.h"
+#include "base/text.h"
+#include "os/atomic_file.h"
+
+struct json_writer {
+    struct atomic_file *file;
+    size_t used;
+    size_t depth;
+    bool needs_comma;
+    char buffer[32 * KIB];
+};
+
+void json_begin(struct json_writer *json, struct atomic_file *file);
+void json_end(struct json_writer *json);
+
+void json_open_object(struct json_writer *json, const char *key);
+void json_close_object(struct json_writer *json);
+void json_open_list(struct json_writer *json, const char *key);
+void json_close_list(struct json_writer *json);
+
+void json_null(struct json_writer *json, const char *key);
+void json_number(struct json_writer *json, const char *key, uint64_t value);
+void json_number_if(struct json_writer *json, const char *key, bool measured, uint64_t value);
+void json_seconds(struct json_writer *json, const char *key, struct duration length);
+
+/* NULL becomes null. Bytes that are not UTF-8 become U+FFFD; returns whether there were none. */
+bool json_string(struct json_writer *json, const char *key, const char *string);
+void json_hex(struct json_writer *json, const char *key, const void *bytes, size_t count);

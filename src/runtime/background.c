@@ -1,0 +1,174 @@
+#include "runtime/background.h"
+
+#include "base/atomic.h"
+#include "base/lock.h"
+#include "base/notes.h"
+#include "malloc/footprint.h"
+#include "malloc/observer.h"
+#include "os/modules.h"
+#include "os/process.h"
+#include "os/sandbox.h"
+#include "os/thread.h"
+#include "policy/schedule.h"
+#include "runtime/chores.h"
+
+#include <errno.h>
+
+/* Signs of activity to let pass before starting the thread. Most children of a fork soon exec. */
+enum {
+    DELAY_AFTER_FORK = 8,
+    DELAY_AFTER_FAILURE = 1024,
+};
+
+static const struct options *options;
+static pid_t own_process;
+
+/* Guards starting and stopping. The atomics are hints outside it. */
+static struct lock lock = LOCK_INITIALIZER(LOCK_BACKGROUND);
+static struct quiet_thread thread;
+static _Atomic bool is_running;
+static _Atomic bool has_run;
+static _Atomic unsigned delay;
+static bool was_running; /* before the current pause */
+
+static THREAD_LOCAL unsigned loader_depth;
+static THREAD_LOCAL unsigned pause_depth; /* a signal handler may pause again */
+static THREAD_LOCAL bool holds_pause;
+
+bool is_own_process(void)
+{
+    return process_id() == own_process;
+}
+
+bool background_has_run(void)
+{
+    return load_relaxed(&has_run);
+}
+
+static void work(void)
+{
+    const int error = quiet_thread_leave_descriptors();
+    if (error)
+        note_set(NOTE_NO_PROC, error);
+    while (quiet_thread_sleep(&thread, chores_run(options, !error)))
+        continue;
+}
+
+static void start(void)
+{
+    if (load_relaxed(&is_running) || sandbox_is_confined())
+        return;
+    const int saved_errno = errno;
+    const int error = quiet_thread_start(&thread, work);
+    errno = saved_errno;
+    store_relaxed(&is_running, !error);
+    if (error) {
+        note_set(NOTE_NO_THREAD, error);
+        store_relaxed(&delay, DELAY_AFTER_FAILURE);
+    } else {
+        note_clear(NOTE_NO_THREAD);
+        store_relaxed(&has_run, true);
+    }
+}
+
+static void stop(void)
+{
+    if (load_relaxed(&is_running))
+        quiet_thread_stop(&thread);
+    store_relaxed(&is_running, false);
+}
+
+static bool is_wanted(void)
+{
+    return peak_footprint() >= WATCHED_HEAP_BYTES ||
+           (options->report[0] && options->report_interval.ns > 0);
+}
+
+static bool may_act(void)
+{
+    if (!sandbox_enter())
+        return false;
+    const bool is_own = is_own_process();
+    sandbox_leave();
+    return is_own;
+}
+
+/* Does not wait for the lock: starting the thread allocates, and so comes back here. */
+static void start_if_wanted(void)
+{
+    if (is_wanted() && may_act() && lock_try(&lock)) {
+        start();
+        lock_release(&lock);
+    }
+}
+
+static void on_heap_activity(struct caller caller)
+{
+    if (load_relaxed(&is_running) || !is_wanted())
+        return;
+    const unsigned left = load_relaxed(&delay);
+    if (left > 0)
+        store_relaxed(&delay, left - 1);
+    else if (loader_depth == 0 && !address_is_in_loader(return_address(caller)))
+        start_if_wanted();
+}
+
+/* Otherwise ours could be the last thread, and keep the process alive. */
+static void on_last_thread_leaving(void)
+{
+    if (!may_act())
+        return;
+    lock_acquire(&lock);
+    stop();
+    lock_release(&lock);
+}
+
+void background_enable(const struct options *chosen)
+{
+    static const struct heap_observer observer = {on_heap_activity, on_last_thread_leaving};
+    options = chosen;
+    own_process = process_id();
+    observe_heap(&observer);
+    start_if_wanted();
+}
+
+void background_pause(void)
+{
+    if (pause_depth++ > 0 || !may_act())
+        return;
+    lock_acquire(&lock);
+    holds_pause = true;
+    was_running = load_relaxed(&is_running);
+    stop();
+}
+
+void background_resume(void)
+{
+    if (pause_depth == 1 && holds_pause) {
+        if (was_running)
+            start();
+        holds_pause = false;
+        lock_release(&lock);
+    }
+    pause_depth--;
+}
+
+void background_enter_loader(void)
+{
+    loader_depth++;
+}
+
+void background_leave_loader(void)
+{
+    loader_depth--;
+}
+
+void background_reset_in_child(void)
+{
+    own_process = process_id();
+    lock_init(&lock, LOCK_BACKGROUND);
+    store_relaxed(&is_running, false);
+    store_relaxed(&has_run, false);
+    store_relaxed(&delay, DELAY_AFTER_FORK);
+    chores_reset_in_child();
+}

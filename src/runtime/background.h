@@ -1,0 +1,24 @@
+/* Starts the background thread once the heap is worth watching, and keeps it out of the way. */
+#pragma once
+
+#include "base/options.h"
+
+/* From here on the heap's activity may start the thread. `options` must not change. */
+void background_enable(const struct options *options);
+
+bool background_has_run(void);
+
+/* Whether this is the process that the runtime's state belongs to: not a child of vfork or of a
+ * raw clone, where the thread and the locks are the parent's. Makes a system call. */
+bool is_own_process(void);
+
+/* Between these two the process has no thread of ours. A new one then takes on the calling
+ * thread's namespaces and privileges. */
+void background_pause(void);
+void background_resume(void);
+
+/* Starting a thread takes one of the loader's locks, so it must not be done under another. */
+void background_enter_loader(void);
+void background_leave_loader(void);
+
+void background_reset_in_child(void);

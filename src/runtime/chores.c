@@ -1,0 +1,88 @@
+#include "runtime/chores.h"
+
+#include "base/atomic.h"
+#include "malloc/footprint.h"
+#include "malloc/upkeep.h"
+#include "os/process.h"
+#include "policy/schedule.h"
+#include "report/report.h"
+#include "sense/sensor.h"
+
+static struct schedule {
+    struct moment decay;
+    struct moment window;
+    struct moment report;
+    size_t reports_written;
+} due;
+
+static _Atomic int64_t cpu_ns;
+static THREAD_LOCAL struct duration cpu_counted; /* of this thread's own clock */
+
+struct duration chores_cpu_time(void)
+{
+    return (struct duration){load_relaxed(&cpu_ns)};
+}
+
+/* Returns the time taken since the previous call. */
+static struct duration count_cpu_time(void)
+{
+    const struct duration spent = {clock_thread_cpu().ns - cpu_counted.ns};
+    cpu_counted.ns += spent.ns;
+    add_relaxed(&cpu_ns, spent.ns);
+    return spent;
+}
+
+static struct moment decay_when_due(void)
+{
+    if (has_come(due.decay, clock_now())) {
+        heap_decay();
+        due.decay = moment_after(clock_now(), decay_interval(footprint()));
+    }
+    return due.decay;
+}
+
+static struct moment sense_when_due(const struct options *options)
+{
+    if (has_come(due.window, clock_now())) {
+        const size_t windows = sensor_statistics().windows;
+        due.window = sensor_turn_window(options);
+        if (sensor_statistics().windows > windows)
+            report_remember_if_peak();
+    }
+    return due.window;
+}
+
+static struct moment report_when_due(const struct options *options, struct moment first)
+{
+    if (!due.report.ns && is_auto(options->report_interval))
+        due.report = first;
+    if (has_come(due.report, clock_now())) {
+        count_cpu_time();
+        report_write(REPORT_INTERVAL, chores_cpu_time());
+        const struct duration automatic = report_interval(due.reports_written++, count_cpu_time());
+        due.report = moment_after(
+            clock_now(), is_auto(options->report_interval) ? automatic : options->report_interval);
+    }
+    return due.report;
+}
+
+struct moment chores_run(const struct options *options, bool may_open_files)
+{
+    struct moment next = decay_when_due();
+    struct moment first_report = next;
+    if (may_open_files && options->sensor != SENSOR_OFF) {
+        first_report = sense_when_due(options);
+        next = earlier(next, first_report);
+    }
+    if (may_open_files && report_is_wanted() && options->report_interval.ns != 0)
+        next = earlier(next, report_when_due(options, first_report));
+    count_cpu_time();
+    return next;
+}
+
+void chores_reset_in_child(void)
+{
+    due = (struct schedule){0};
+    store_relaxed(&cpu_ns, 0);
+    sensor_reset_in_child();
+}

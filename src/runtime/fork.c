@@ -1,0 +1,47 @@
+#include "runtime/fork.h"
+
+#include "malloc/upkeep.h"
+#include "os/sandbox.h"
+#include "report/report.h"
+#include "runtime/background.h"
+
+#include <sys/single_threaded.h>
+
+/* glibc takes its lock on the list of streams after the handlers have run. A thread that holds it
+ * may be waiting for one in getline, which is waiting for malloc: so we take it first. */
+void _IO_list_lock(void);
+void _IO_list_unlock(void);
+void _IO_list_resetlock(void);
+
+/* A lone thread takes no locks, as in glibc, and so may fork from a signal handler. */
+static THREAD_LOCAL bool took_locks;
+
+void fork_prepare(void)
+{
+    took_locks = !__libc_single_threaded;
+    if (!took_locks)
+        return;
+    _IO_list_lock();
+    heap_across_fork(FORK_PREPARE);
+}
+
+void fork_finish_in_parent(void)
+{
+    if (!took_locks)
+        return;
+    heap_across_fork(FORK_PARENT);
+    _IO_list_unlock();
+}
+
+void fork_finish_in_child(void)
+{
+    sandbox_reset_in_child();
+    if (took_locks) {
+        heap_across_fork(FORK_CHILD);
+        _IO_list_resetlock();
+    }
+    if (sandbox_is_confined())
+        return;
+    report_reset_in_child();
+    background_reset_in_child();
+}

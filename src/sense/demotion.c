@@ -1,0 +1,49 @@
+#include "sense/demotion.h"
+
+#include "base/notes.h"
+#include "pages/mappings.h"
+#include "sense/verdicts.h"
+
+static bool due[GROUP_LIMIT];
+
+static void demote_span(const struct span *span, void *context)
+{
+    (void)context;
+    if (!due[span->group.index])
+        return;
+    mappings_lock();
+    const int error = span_is_current(span) ? vm_mark_cold(span->range) : 0;
+    mappings_unlock();
+    if (error)
+        note_set(NOTE_ADVICE_REFUSED, error);
+    else
+        verdict_of(span->group)->demoted_bytes += span->live_bytes;
+}
+
+/* The advice lasts, so a group is demoted again only when it has grown. */
+static bool is_due(const struct verdict *verdict, struct moment now, struct duration cold_after)
+{
+    return verdict->idle_since.ns && has_come(moment_after(verdict->idle_since, cold_after), now) &&
+           verdict->live_bytes > verdict->demoted_bytes + verdict->demoted_bytes / 8;
+}
+
+void demote_idle_groups(struct moment now, struct duration cold_after)
+{
+    bool any = false;
+    for (struct group_id group = {0}; group.index < group_count(); group.index++) {
+        due[group.index] = is_due(verdict_of(group), now, cold_after);
+        if (due[group.index])
+            verdict_of(group)->demoted_bytes = 0;
+        any |= due[group.index];
+    }
+    if (any)
+        visit_spans(demote_span, NULL);
+}
+
+size_t demoted_bytes(void)
+{
+    size_t bytes = 0;
+    for (struct group_id group = {0}; group.index < group_count(); group.index++)
+        bytes += min_size(verdict_of(group)->demoted_bytes, verdict_of(group)->live_bytes);
+    return bytes;
+}

@@ -1,0 +1,25 @@
+/* Gives huge pages to runs that are dense and hot, and takes them away again.
+ *
+ * A run is collapsed only after a probe of that very run found nearly every page touched. From then
+ * on it has one accessed bit, which cannot show that most of it has gone cold. So each window also
+ * splits a few to look again, and many more once one of those turns out sparse. */
+#pragma once
+
+#include "malloc/spans.h"
+#include "os/proc.h"
+
+enum run_plan {
+    RUN_ORDINARY, /* may be probed in part */
+    RUN_HUGE,     /* may only be probed whole */
+    RUN_TO_JUDGE, /* must be probed whole */
+};
+
+void huge_runs_open_window(void);
+
+/* Call for every span, in address order. */
+enum run_plan huge_runs_plan(const struct span *span);
+
+void huge_runs_judge(const struct span *span, const struct page_usage *usage);
+
+/* Safe from any thread. */
+size_t huge_run_bytes(void);

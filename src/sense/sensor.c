@@ -1,0 +1,77 @@
+#include "sense/sensor.h"
+
+#include "os/process.h"
+#include "policy/schedule.h"
+#include "sense/accessed_bit.h"
+#include "sense/demotion.h"
+#include "sense/huge_runs.h"
+#include "sense/verdicts.h"
+
+static struct probe_set window;
+static struct moment window_start; /* zero while none is open */
+static struct sensor_statistics statistics;
+static size_t turns;
+
+struct sensor_statistics sensor_statistics(void)
+{
+    return statistics;
+}
+
+/* A slab's absent pages hold no live blocks. A large block's are live, and untouched. */
+static struct hot_share result_of(const struct probe *probe)
+{
+    const size_t bytes = probe->span.large_block ? range_length(probe->span.range)
+                                                 : probe->usage.resident + probe->usage.swapped;
+    if (bytes == 0)
+        return (struct hot_share){0};
+    return (struct hot_share){(double)probe->usage.referenced / (double)bytes,
+                              (double)bytes / (double)vm_page_size()};
+}
+
+static void close_window(const struct options *options)
+{
+    const struct moment now = clock_now();
+    if (!accessed_bit_read(&window) || window.count == 0)
+        return;
+    for (const struct probe *probe = window.probes; probe < window.probes + window.count; probe++) {
+        if (probe->weight > 0)
+            verdicts_add_probe(probe->span.group, result_of(probe), probe->weight);
+        if (probe->decides_on_run)
+            huge_runs_judge(&probe->span, &probe->usage);
+    }
+    verdicts_close_window(window_start);
+    if (options->cold_pages == COLD_PAGES_ADVISE)
+        demote_idle_groups(now, options->cold_after);
+
+    statistics.probes += window.count;
+    statistics.latest_window = time_between(window_start, now);
+    statistics.windows++;
+}
+
+static void open_window(const struct options *options)
+{
+    verdicts_open_window();
+    choose_probes(&window, options->huge_pages);
+    accessed_bit_arm(&window);
+    window_start = clock_now();
+}
+
+struct moment sensor_turn_window(const struct options *options)
+{
+    const struct duration cpu_before = clock_thread_cpu();
+    if (window_start.ns)
+        close_window(options);
+    open_window(options);
+    const struct duration cpu = {clock_thread_cpu().ns - cpu_before.ns};
+    return moment_after(window_start, window_length(turns++, cpu));
+}
+
+void sensor_reset_in_child(void)
+{
+    if (turns == 0)
+        return;
+    window_start = (struct moment){0};
+    statistics = (struct sensor_statistics){0};
+    turns = 0;
+    verdicts_forget();
+}

@@ -1,0 +1,19 @@
+/* Runs the sensor's windows: choose probes, arm them, wait, read them, and act on the verdicts.
+ * Only the background thread calls this, except for the statistics. */
+#pragma once
+
+#include "base/options.h"
+
+struct sensor_statistics {
+    size_t windows;
+    size_t probes;
+    struct duration latest_window;
+};
+
+struct sensor_statistics sensor_statistics(void);
+
+/* Ends the current window, if one is open, and opens the next. Returns when to call again. */
+struct moment sensor_turn_window(const struct options *options);
+
+/* The child of a fork uses its memory in its own way. */
+void sensor_reset_in_child(void);

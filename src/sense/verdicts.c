@@ -1,0 +1,77 @@
+#include "sense/verdicts.h"
+
+#include <string.h>
+
+static struct verdict verdicts[GROUP_LIMIT];
+static size_t groups_used;
+
+struct verdict *verdict_of(struct group_id group)
+{
+    return &verdicts[group.index];
+}
+
+size_t group_count(void)
+{
+    return groups_used;
+}
+
+static void count_span(const struct span *span, void *context)
+{
+    (void)context;
+    groups_used = max_size(groups_used, span->group.index + 1u);
+    verdict_of(span->group)->live_bytes += span->live_bytes;
+}
+
+/* Most groups never hold memory, and a write would make their records resident. */
+static bool is_blank(const struct verdict *verdict)
+{
+    return verdict->live_bytes == 0 && verdict->estimate.pages <= 0;
+}
+
+void verdicts_open_window(void)
+{
+    for (struct verdict *verdict = verdicts; verdict < verdicts + groups_used; verdict++)
+        if (!is_blank(verdict))
+            verdict->live_bytes = 0;
+    visit_spans(count_span, NULL);
+
+    /* Whatever such a group holds next has nothing to do with what it held. */
+    for (struct verdict *verdict = verdicts; verdict < verdicts + groups_used; verdict++)
+        if (!is_blank(verdict) && verdict->live_bytes == 0)
+            *verdict = (struct verdict){0};
+}
+
+void verdicts_add_probe(struct group_id group, struct hot_share result, double weight)
+{
+    struct verdict *const verdict = verdict_of(group);
+    verdict->touched_weight += result.share * weight;
+    verdict->probed_weight += weight;
+    verdict->probed_pages += result.pages;
+}
+
+static void close_window(struct verdict *verdict, struct moment start)
+{
+    const struct hot_share window = {verdict->touched_weight / verdict->probed_weight,
+                                     verdict->probed_pages};
+    verdict->estimate = blend_window(verdict->estimate, window);
+    verdict->touched_weight = verdict->probed_weight = verdict->probed_pages = 0;
+    if (!is_idle(verdict->estimate) || !is_idle(window)) {
+        verdict->idle_since = (struct moment){0};
+        verdict->demoted_bytes = 0;
+    } else if (!verdict->idle_since.ns) {
+        verdict->idle_since = start;
+    }
+}
+
+void verdicts_close_window(struct moment start)
+{
+    for (struct verdict *verdict = verdicts; verdict < verdicts + groups_used; verdict++)
+        if (verdict->probed_weight > 0)
+            close_window(verdict, start);
+}
+
+void verdicts_forget(void)
+{
+    memset(verdicts, 0, groups_used * sizeof *verdicts);
+    groups_used = 0;
+}

@@ -1,0 +1,35 @@
+/* What the sensor has concluded about each group. Only the background thread writes here; others
+ * may read the figures as statistics. */
+#pragma once
+
+#include "base/duration.h"
+#include "malloc/spans.h"
+#include "policy/temperature.h"
+
+struct verdict {
+    struct hot_share estimate;
+    struct moment idle_since; /* zero unless the group is idle */
+    size_t demoted_bytes;     /* since it became idle */
+    size_t live_bytes;        /* at the start of the current window */
+
+    /* The current window's results. */
+    double touched_weight;
+    double probed_weight;
+    double probed_pages;
+};
+
+struct verdict *verdict_of(struct group_id group);
+
+/* Groups from here on have never held memory. */
+size_t group_count(void);
+
+/* Counts each group's live bytes. */
+void verdicts_open_window(void);
+
+/* `weight` is the part of the group that the probe stands for, in any one unit. */
+void verdicts_add_probe(struct group_id group, struct hot_share result, double weight);
+
+/* Blends in the results of a window that began at `start`. */
+void verdicts_close_window(struct moment start);
+
+void verdicts_forget(void);
