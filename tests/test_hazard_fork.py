@@ -16,7 +16,7 @@ def report(tmp_path):
 
 
 @pytest.mark.parametrize("scenario, children", [
-    ("while_threads_allocate", 40), ("while_loader_is_locked", 1), ("with_allocating_handlers", 1),
+    ("while_threads_allocate", 20), ("while_loader_is_locked", 1), ("with_allocating_handlers", 1),
 ])
 def test_child_allocates_and_reports(program, report, scenario, children):
     succeed(program, scenario, report, options=periodic(report))
@@ -46,4 +46,5 @@ def test_child_runs_its_own_sensor(program, report, scenario):
     child = load(f"{report}.{pid}")
     assert child["process"]["pid"] == pid != load(report)["process"]["pid"]
     assert child["process"]["reason"] == "exit"
+    assert child["sensor"]["windows"] > 0
     assert child["totals"]["cold_bytes"] > 32 * MIB

@@ -31,9 +31,10 @@ class TestContainer:
         assert load(report)["totals"]["hot_bytes"] is not None
         assert note_codes(report) == set()
 
-    def test_without_private_descriptor_tables(self, container, workload, report):
-        output = succeed(container, "old_docker", workload, "briefly", options=periodic(report))
-        assert output == "done\n"
+    @pytest.mark.parametrize("profile", ["no_close_range", "old_docker"])
+    def test_descriptors_stay_the_programs(self, build, container, report, profile):
+        program = build("programs/hazards/descriptors.c")
+        succeed(container, profile, program, "closing_really_closes", options=periodic(report))
         assert load(report)["process"]["reason"] == "exit"
 
     def test_without_madvise(self, container, workload, report):

@@ -30,6 +30,11 @@ static void old_docker(char **arguments)
     REFUSE(EPERM, SYS_close_range);
 }
 
+static void no_close_range(char **arguments)
+{
+    REFUSE(ENOSYS, SYS_close_range);
+}
+
 static void no_madvise(char **arguments)
 {
     REFUSE(EPERM, SYS_madvise);
@@ -43,10 +48,8 @@ static void no_threads(char **arguments)
 int main(int argc, char **argv)
 {
     static const struct scenario profiles[] = {
-        SCENARIO(docker),
-        SCENARIO(old_docker),
-        SCENARIO(no_madvise),
-        SCENARIO(no_threads),
+        SCENARIO(docker),     SCENARIO(old_docker), SCENARIO(no_close_range),
+        SCENARIO(no_madvise), SCENARIO(no_threads),
     };
     CHECK(argc > 2);
     RUN_SCENARIO(argv, profiles);

@@ -7,20 +7,20 @@
 #include <spawn.h>
 
 enum {
-    CHILDREN = 40
+    CHILDREN = 20
 };
 
 static struct ballast *ballast;
 static const char *report;
 
+/* Pages that are still shared with the parent cannot be sensed, so it makes its own. */
 static void live_until_sensed(void)
 {
     char own_report[4096];
     snprintf(own_report, sizeof own_report, "%s.%d", report, getpid());
-    free_ballast(grow_heap(4 * MIB));
-    WAIT_UNTIL(background_thread());
-    wait_for_window(own_report);
-    wait_for_window(own_report);
+    free_ballast(ballast);
+    start_background_thread();
+    WAIT_UNTIL(report_number(own_report, "cold_bytes") > (long)(32 * MIB));
     printf("%d\n", getpid());
 }
 

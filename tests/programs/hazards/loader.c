@@ -23,7 +23,7 @@ static void inside_callbacks(char **arguments)
 static int wait_in_callback(struct dl_phdr_info *module, size_t size, void *unused)
 {
     join_thread(start_thread(allocate_in_thread, NULL));
-    start_background_thread();
+    grow_heap(SENSED_HEAP_BYTES);
     return 1;
 }
 
@@ -31,6 +31,8 @@ static int wait_in_callback(struct dl_phdr_info *module, size_t size, void *unus
 static void callback_waits_for_allocation(char **arguments)
 {
     CHECK(dl_iterate_phdr(wait_in_callback, NULL) == 1);
+    allocate_every_way();
+    WAIT_UNTIL(background_thread());
 }
 
 static void inside_dlopen(char **arguments)
