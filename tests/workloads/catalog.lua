@@ -1,4 +1,4 @@
--- catalog.lua [SECONDS]: loads records, prints "ready", then reads one field of each, over and over.
+-- catalog.lua [SECONDS]: loads records, prints "ready", then reads one field of each in a loop.
 -- After SECONDS, if given, it prints a checksum and exits. They are seconds of processor time,
 -- since Lua has no other clock with fractions.
 local seconds = arg[1] and assert(tonumber(arg[1]), "SECONDS must be a number") or math.huge

@@ -1,6 +1,7 @@
 """Seeded input files, generated once for each folder."""
 
 import functools
+import itertools
 import os
 import random
 import subprocess
@@ -37,14 +38,25 @@ def commit_stream() -> Iterator[str]:
         return [" ".join(rng.choices(words, k=9)) + "\n" for _ in range(count)]
 
     files = {f"part{i % 5}/file{i}.c": lines(rng.randint(200, 1200)) for i in range(30)}
-    for number in range(600):
-        yield f"commit refs/heads/main\ncommitter A <a@example.invalid> {number} +0000\ndata 0\n"
+    blobs: dict[str, list[str]] = {name: [] for name in files}
+    marks = itertools.count(1)
+    commits = []
+    for number in range(900):
+        commit = f"commit refs/heads/main\ncommitter A <a@example.invalid> {number} +0000\ndata 0\n"
         for name in rng.sample(sorted(files), 3):
             for _ in range(4):
                 at = rng.randrange(len(files[name]))
                 files[name][at : at + 2] = lines(rng.randint(1, 3))
-            text = "".join(files[name])
-            yield f"M 100644 inline {name}\ndata {len(text)}\n{text}\n"
+            mark, text = next(marks), "".join(files[name])
+            blobs[name].append(f"blob\nmark :{mark}\ndata {len(text)}\n{text}\n")
+            commit += f"M 100644 :{mark} {name}\n"
+        commits.append(commit)
+
+    # git stores a blob as a delta against the one before, so a file's versions go in together.
+    # Reading such chains back fills git's cache of delta bases, as a real repository does.
+    for versions in blobs.values():
+        yield from versions
+    yield from commits
 
 
 @functools.cache
@@ -65,6 +77,6 @@ def git_history(folder: Path) -> tuple[Path, Path]:
         return result.stdout
 
     git("init", "--bare")
-    git("-c", "core.compression=1", "fast-import", stdin="".join(commit_stream()))
+    git("fast-import", stdin="".join(commit_stream()))
     commits.write_text(git("rev-list", "main"))
     return repository, commits

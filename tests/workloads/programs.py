@@ -29,7 +29,8 @@ def lua_script(name: str) -> Command:
 
 def git(folder: Path) -> Command:
     repository, commits = inputs.git_history(folder)
-    words = ["git", f"--git-dir={repository}", "diff-tree", "--stdin", "-r", "--stat", "--patience"]
+    words = ["git", f"--git-dir={repository}", "diff-tree", "--stdin"]
+    words += ["--stat", "--patch", "--word-diff", "--patience"]
     return Command(words, inputs.GIT_VARIABLES, stdin=commits)
 
 
