@@ -1,4 +1,5 @@
-EXTRA_DIST += $(srcdir)/tests/bench/*.py tests/bench/suites tests/workloads
+EXTRA_DIST += $(srcdir)/tests/bench/*.py tests/bench/suites tests/workloads \
+	tests/test_cpython.py tests/test_real_programs.py
 
 bench_programs = bin/bench/micro bin/bench/launch bin/bench/malloc-owner bin/bench/half-hot \
 	bin/bench/nothing
