@@ -28,6 +28,7 @@ libruntime_la_SOURCES = \
 	src/os/proc.c src/os/proc.h \
 	src/os/process.c src/os/process.h \
 	src/os/sandbox.c src/os/sandbox.h \
+	src/os/side_stack.c src/os/side_stack.h \
 	src/os/symbol_redirect.c src/os/symbol_redirect.h \
 	src/os/thread.c src/os/thread.h \
 	src/os/unwind_rule.h \

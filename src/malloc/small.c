@@ -5,6 +5,7 @@
 #include "malloc/heap_list.h"
 #include "malloc/samples.h"
 #include "malloc/thread_heap.h"
+#include "os/unwinder.h"
 #include "pages/metadata.h"
 #include "policy/retention.h"
 
@@ -43,7 +44,7 @@ static bool sample_if_due(struct heap *heap, const void *block, size_t size, str
 {
     const size_t granules = granules_in(size);
     const size_t requested = sampler_count(&heap->sampler, &this_thread.sample_countdown, granules);
-    if (requested == 0)
+    if (requested == 0 || unwinder_is_starting())
         return false;
     const size_t blocks = requested / (max_size(granules, 1) * BLOCK_ALIGNMENT);
     sample_allocation(block, blocks * slab_of(block)->block_size, caller);

@@ -54,9 +54,20 @@ static void on_thread_exit(void *heap)
         listener->last_thread_leaving();
 }
 
+/* Destructors run in the order of their keys, and for only four rounds. With the last of the keys
+ * that need no allocation, ours also sees a heap that another's adopts in the final round. */
 static void create_exit_key(void)
 {
-    has_exit_key = pthread_key_create(&exit_key, on_thread_exit) == 0;
+    pthread_key_t keys[32];
+    size_t count = 0;
+    while (count < COUNT_OF(keys) && (count == 0 || keys[count - 1] + 1 < COUNT_OF(keys)) &&
+           pthread_key_create(&keys[count], on_thread_exit) == 0)
+        count++;
+    has_exit_key = count > 0;
+    if (has_exit_key)
+        exit_key = keys[--count];
+    while (count > 0)
+        pthread_key_delete(keys[--count]);
 }
 
 static struct heap *own_heap(void)

@@ -134,8 +134,10 @@ void unwinder_load(void)
         .access_mem = access_memory,
         .access_reg = access_register,
     };
+    starting = true;
     if (!sandbox_is_confined() && open_library())
         library.space = library.create_space(&accessors, 0);
+    starting = false;
     if (!library.space) {
         dlerror(); /* the program must not find our error there */
         note_set(NOTE_NO_UNWINDER, 0);

@@ -43,6 +43,19 @@ ALWAYS_INLINE uintptr_t return_address(struct caller caller)
     return ((const uintptr_t *)caller.sp)[-1];
 }
 
+/* `top` is a multiple of 16. */
+static inline void call_with_stack(void (*function)(size_t), size_t argument, uintptr_t top)
+{
+    __asm__ volatile("xchg %%rsp, %[top]\n"
+                     "call *%[function]\n"
+                     "mov %[top], %%rsp"
+                     : [function] "+a"(function), "+D"(argument), [top] "+b"(top)
+                     :
+                     : "rcx", "rdx", "rsi", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2",
+                       "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11",
+                       "xmm12", "xmm13", "xmm14", "xmm15", "cc", "memory");
+}
+
 #define UNWIND_LIBRARY "libunwind-x86_64.so.8"
 #define UNWIND_FRAME_POINTER UNW_X86_64_RBP
 

@@ -4,6 +4,7 @@
 #include "base/bits.h"
 #include "base/fatal.h"
 #include "base/text.h"
+#include "os/side_stack.h"
 #include "os/vm.h"
 #include "pages/jemalloc.h"
 #include "pages/mappings.h"
@@ -15,8 +16,8 @@ enum {
 /* Unmapping smaller holes could use up vm.max_map_count. */
 #define SMALLEST_UNMAP MIB
 
-/* jemalloc would double each mapping without end, which an address-space limit cannot bear. */
-#define LARGEST_GROWTH (32 * MIB)
+/* With less address space than this to spare, it is scarce. */
+#define AMPLE_ROOM (256 * MIB)
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_ARENAS);
 static _Atomic uint64_t started; /* a bit per arena; its release pairs with is_started */
@@ -38,7 +39,7 @@ static void *map_extent(extent_hooks_t *hooks, void *address, size_t size, size_
     void *const start = address ? NULL : mapping_create(size, alignment);
     if (!start)
         return NULL;
-    if (load_relaxed(&scarce) && vm_has_room_for(8 * LARGEST_GROWTH))
+    if (load_relaxed(&scarce) && vm_has_room_for(AMPLE_ROOM))
         store_relaxed(&scarce, false);
     *zeroed = true;
     if (*commit) {
@@ -121,17 +122,22 @@ static bool is_started(unsigned arena)
     return load_acquire(&started) & bit(arena);
 }
 
-/* Never waits: the holder of the lock may be this very thread, or a fork. */
+static void install_hooks(size_t arena)
+{
+    jemalloc_pads_large_blocks = false;
+    extent_hooks_t *hooks = &extent_hooks;
+    if (control((unsigned)arena, "extent_hooks", &hooks, sizeof hooks))
+        store_release(&started, load_relaxed(&started) | bit(arena));
+}
+
+/* Never waits: the holder of the lock may be this very thread, or a fork. Starting jemalloc takes
+ * 16 KiB of stack, which a coroutine may not have. */
 static bool start(unsigned arena)
 {
     if (!lock_try(&lock))
         return false;
-    jemalloc_pads_large_blocks = false;
-    extent_hooks_t *hooks = &extent_hooks;
-    size_t growth = LARGEST_GROWTH;
-    if (!is_started(arena) && control(arena, "extent_hooks", &hooks, sizeof hooks) &&
-        control(arena, "retain_grow_limit", &growth, sizeof growth))
-        store_release(&started, load_relaxed(&started) | bit(arena));
+    if (!is_started(arena))
+        call_on_side_stack(install_hooks, arena);
     lock_release(&lock);
     return is_started(arena);
 }
@@ -198,7 +204,7 @@ void arenas_purge(void)
 
 void arenas_note_scarcity(void)
 {
-    if (!vm_has_room_for(8 * LARGEST_GROWTH))
+    if (!vm_has_room_for(AMPLE_ROOM))
         store_relaxed(&scarce, true);
 }
 

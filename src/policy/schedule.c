@@ -1,8 +1,9 @@
 #include "policy/schedule.h"
 
 /* Shares of one core. */
-static const double sensor_budget = 0.006;
-static const double report_budget = 0.002;
+static const double sensor_budget = 0.005;
+static const double collapse_budget = 0.002;
+static const double report_budget = 0.001;
 
 /* The first few rounds are short whatever they cost: the heap is often still loading in the very
  * first, and first verdicts should come soon. */
@@ -26,6 +27,13 @@ struct duration report_interval(size_t reports_done, struct duration cpu)
 {
     const struct duration wanted = milliseconds(reports_done < 4 ? 1000 << reports_done : 10000);
     return paced(wanted, reports_done, cpu, report_budget);
+}
+
+/* Unused time does not pile up, but debt does: one collapse can cost several windows' worth. */
+struct duration collapse_allowance(struct duration left, struct duration window)
+{
+    return (struct duration){(left.ns < 0 ? left.ns : 0) +
+                             (int64_t)((double)window.ns * collapse_budget)};
 }
 
 /* A decay reads one descriptor per slab. */

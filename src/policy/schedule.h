@@ -13,4 +13,7 @@ struct duration window_length(size_t windows_done, struct duration cpu);
 /* The time until the next automatic report, when writing the last one took `cpu`. */
 struct duration report_interval(size_t reports_done, struct duration cpu);
 
+/* The processor time that making huge pages may take after a window, with `left` from before. */
+struct duration collapse_allowance(struct duration left, struct duration window);
+
 struct duration decay_interval(size_t heap_bytes);

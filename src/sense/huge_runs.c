@@ -1,12 +1,14 @@
 #include "sense/huge_runs.h"
 
 #include "base/bits.h"
+#include "os/process.h"
 #include "pages/mappings.h"
+#include "policy/schedule.h"
 #include "sense/verdicts.h"
 
-/* Per window. A collapse copies the run, which is most of a window's budget. */
+/* Per window. */
 enum {
-    CANDIDATES = 16,
+    CANDIDATES = 8,
     CHECKS = 64,
     FEWEST_AUDITS = 1,
     MOST_AUDITS = 64,
@@ -27,6 +29,8 @@ static struct random generator;
 
 static uintptr_t audited[MOST_AUDITS];
 static bool audit_failed;
+
+static struct duration allowance; /* for collapses, which copy the run; negative when in debt */
 
 static bool wins(struct lottery *lottery)
 {
@@ -96,8 +100,14 @@ static bool was_audited(struct range run)
     return false;
 }
 
-void huge_runs_judge(const struct span *span, const struct page_usage *usage)
+void huge_runs_close_window(struct duration length)
 {
+    allowance = collapse_allowance(allowance, length);
+}
+
+struct duration huge_runs_judge(const struct span *span, const struct page_usage *usage)
+{
+    const struct duration cpu_before = clock_thread_cpu();
     const struct range run = span->range;
     const bool dense = is_dense((double)usage->referenced / SEGMENT_SIZE);
     audit_failed |= !dense && was_audited(run);
@@ -105,9 +115,13 @@ void huge_runs_judge(const struct span *span, const struct page_usage *usage)
     mappings_lock();
     if (run_is_huge(run) && (!dense || usage->huge == 0))
         run_split(run);
-    else if (dense && usage->huge == 0 && span_is_current(span))
+    else if (dense && usage->huge == 0 && allowance.ns > 0 && span_is_current(span))
         run_make_huge(run);
     mappings_unlock();
+
+    const struct duration cpu = {clock_thread_cpu().ns - cpu_before.ns};
+    allowance.ns -= cpu.ns;
+    return cpu;
 }
 
 size_t huge_run_bytes(void)

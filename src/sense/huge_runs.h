@@ -5,6 +5,7 @@
  * splits a few to look again, and many more once one of those turns out sparse. */
 #pragma once
 
+#include "base/duration.h"
 #include "malloc/spans.h"
 #include "os/proc.h"
 
@@ -19,7 +20,11 @@ void huge_runs_open_window(void);
 /* Call for every span, in address order. */
 enum run_plan huge_runs_plan(const struct span *span);
 
-void huge_runs_judge(const struct span *span, const struct page_usage *usage);
+/* Call before judging a window's results. */
+void huge_runs_close_window(struct duration length);
+
+/* Returns the processor time that it took, which has a budget of its own. */
+struct duration huge_runs_judge(const struct span *span, const struct page_usage *usage);
 
 /* Safe from any thread. */
 size_t huge_run_bytes(void);

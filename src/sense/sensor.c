@@ -28,16 +28,19 @@ static struct hot_share result_of(const struct probe *probe)
                               (double)bytes / (double)vm_page_size()};
 }
 
-static void close_window(const struct options *options)
+/* Returns the processor time that went into huge pages. */
+static struct duration close_window(const struct options *options)
 {
+    struct duration collapsing = {0};
     const struct moment now = clock_now();
     if (!accessed_bit_read(&window) || window.count == 0)
-        return;
+        return collapsing;
+    huge_runs_close_window(time_between(window_start, now));
     for (const struct probe *probe = window.probes; probe < window.probes + window.count; probe++) {
         if (probe->weight > 0)
             verdicts_add_probe(probe->span.group, result_of(probe), probe->weight);
         if (probe->decides_on_run)
-            huge_runs_judge(&probe->span, &probe->usage);
+            collapsing.ns += huge_runs_judge(&probe->span, &probe->usage).ns;
     }
     verdicts_close_window(window_start);
     if (options->cold_pages == COLD_PAGES_ADVISE)
@@ -46,6 +49,7 @@ static void close_window(const struct options *options)
     statistics.probes += window.count;
     statistics.latest_window = time_between(window_start, now);
     statistics.windows++;
+    return collapsing;
 }
 
 static void open_window(const struct options *options)
@@ -59,10 +63,10 @@ static void open_window(const struct options *options)
 struct moment sensor_turn_window(const struct options *options)
 {
     const struct duration cpu_before = clock_thread_cpu();
-    if (window_start.ns)
-        close_window(options);
+    const struct duration collapsing =
+        window_start.ns ? close_window(options) : (struct duration){0};
     open_window(options);
-    const struct duration cpu = {clock_thread_cpu().ns - cpu_before.ns};
+    const struct duration cpu = {clock_thread_cpu().ns - cpu_before.ns - collapsing.ns};
     return moment_after(window_start, window_length(turns++, cpu));
 }
 
