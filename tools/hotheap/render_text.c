@@ -73,8 +73,13 @@ static void print_process(FILE *out, const json_t *process)
     }
     char *const command = printable(buffer);
     shorten(command, COMMAND_WIDTH);
-    print_line(out, "%s (pid %.0f), %s after %.1f s", command, number_at(process, "pid"),
-               moment_of(process), number_at(process, "elapsed_seconds"));
+    struct phrase pid = {""};
+    struct phrase age = {""};
+    if (has_number(process, "pid"))
+        snprintf(pid.text, sizeof pid.text, " (pid %.0f)", number_at(process, "pid"));
+    if (has_number(process, "elapsed_seconds"))
+        snprintf(age.text, sizeof age.text, " after %.1f s", number_at(process, "elapsed_seconds"));
+    print_line(out, "%s%s, %s%s", command, pid.text, moment_of(process), age.text);
     free(command);
 }
 
@@ -87,7 +92,7 @@ static void print_heading(FILE *out, const json_t *report, enum view view)
     if (view == VIEW_PEAK)
         print_line(
             out, "These figures are from the heap's peak, %.1f s in: only %s was live by the end.",
-            number_at(json_object_get(report, "at_peak"), "elapsed_seconds"),
+            number_at(report_peak_totals(report), "elapsed_seconds"),
             total(latest, "live_bytes").text);
     if (view == VIEW_ALLOCATED)
         print_line(out, "Little is live, so sites are ranked by all that they allocated: about %s.",

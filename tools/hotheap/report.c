@@ -61,7 +61,7 @@ json_t *report_load(const char *path)
 
 const json_t *report_peak_totals(const json_t *report)
 {
-    const json_t *const totals = json_object_get(json_object_get(report, "at_peak"), "totals");
+    const json_t *const totals = json_object_get(report, "at_peak");
     return json_is_object(totals) ? totals : NULL;
 }
 

@@ -24,7 +24,7 @@ static inline const char *string_at(const json_t *object, const char *key, const
     return string ? string : otherwise;
 }
 
-/* The totals at the heap's peak, or NULL. */
+/* The totals at the heap's peak and their `elapsed_seconds`, or NULL. */
 const json_t *report_peak_totals(const json_t *report);
 
 double report_allocated_bytes(const json_t *report);

@@ -54,7 +54,8 @@ static const struct field process[] = {
 };
 static const struct field totals[] = {FIELD("resident_bytes", COUNT), TEMPERATURES, {0}};
 static const struct field peak[] = {
-    FIELD("totals", OBJECT, .members = totals),
+    FIELD("resident_bytes", COUNT),
+    TEMPERATURES,
     FIELD("elapsed_seconds", SECONDS),
     {0},
 };
