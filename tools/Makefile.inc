@@ -1,5 +1,6 @@
 bin_PROGRAMS = bin/hotheap
 dist_man_MANS += man/hotheap.1
+EXTRA_DIST += tests/fixtures
 
 bin_hotheap_CPPFLAGS = $(AM_CPPFLAGS) $(LIBDW_CFLAGS) $(JANSSON_CFLAGS) \
 	-DHOTHEAP_BINDIR='"$(bindir)"' -DHOTHEAP_LIBDIR='"$(libdir)"'

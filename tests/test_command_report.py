@@ -1,0 +1,259 @@
+"""hotheap report on saved files: the text, the JSON, bad input and failed output."""
+
+import json
+import os
+import re
+import resource
+import subprocess
+
+import pytest
+from harness import COMMAND, MIB, SOURCE, environment, run, succeed
+
+# Written by the library, in schema version 1, for a program that no machine has any longer.
+FIXTURE = SOURCE / "tests" / "fixtures" / "report-v1.json"
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def report(*words, **arguments):
+    return run(COMMAND, "report", *words, preload=False, **arguments)
+
+
+def site(*functions, live=MIB, hot=None, cold=None, **keys):
+    frames = [{"module": None, "offset": 1, "function": name, "file": "/src/a.c", "line": 7}
+              for name in functions]
+    return {"frames": frames, "live_bytes": live, "hot_bytes": hot, "cold_bytes": cold} | keys
+
+
+def document(*sites, **keys):
+    """The fixture with other sites, and with totals that match them."""
+    base = json.loads(FIXTURE.read_text())
+    base["totals"]["live_bytes"] = sum(each["live_bytes"] for each in sites)
+    return base | {"sites": list(sites), "at_peak": None, "notes": []} | keys
+
+
+def text_of(*sites, flags=(), **keys):
+    return succeed(COMMAND, "report", *flags, "-", input=json.dumps(document(*sites, **keys)),
+                   preload=False)
+
+
+def rows_of(text):
+    """The first figure, the verdict and the name of each row."""
+    return re.findall(r"^ *([\d.]+ \w+) .*  (hot|cold|mixed|not measured)  +(.+?)(?: \(a\.c:7\))?$",
+                      text, re.M)
+
+
+def test_the_version_1_fixture_still_renders():
+    result = report(FIXTURE)
+    assert result.returncode == 0
+    assert re.match(r"resident [\d.]+ MiB +live 60\.\d MiB +hot 20\.\d MiB \(33%\) +cold 40\.\d MiB",
+                    result.stdout)
+    assert [row[:2] for row in rows_of(result.stdout)[:2]] == [("40.0 MiB", "cold"),
+                                                               ("20.0 MiB", "hot")]
+
+
+def test_json_keeps_every_key_and_sorts_the_sites():
+    sites = [site("f", live=size, later={"key": [0.1, "é"]}) for size in (5, 900, 70)]
+    sites[0]["frames"][0]["later"] = True
+    given = document(*sites, later=[1, None])
+    printed = succeed(COMMAND, "report", "--format=json", "-", input=json.dumps(given), preload=False)
+    assert json.loads(printed) == given | {"sites": [sites[1], sites[2], sites[0]]}
+
+
+def test_totals_open_the_text():
+    totals = {"resident_bytes": 3 << 30, "live_bytes": 400 * MIB, "hot_bytes": 100 * MIB,
+              "cold_bytes": MIB - 1}
+    assert text_of(totals=totals).splitlines()[0] == (
+        "resident 3.0 GiB   live 400 MiB   hot 100 MiB (25%)   cold 1.0 MiB (0%)")
+    assert text_of(totals=dict.fromkeys(totals) | {"live_bytes": 12}).splitlines()[0] == (
+        "resident not measured   live 12 B   hot not measured   cold not measured")
+
+
+def test_verdicts_and_order():
+    text = text_of(site("d", live=100), site("b", live=300, hot=10, cold=290), site("gone", live=0),
+                   site("a", live=400, hot=390, cold=10), site("c", live=200, hot=90, cold=110),
+                   site(live=50))
+    assert rows_of(text) == [
+        ("400 B", "hot", "a"), ("300 B", "cold", "b"), ("200 B", "mixed", "c"),
+        ("100 B", "not measured", "d"), ("50 B", "not measured", "(blocks that no sample explains)"),
+    ]
+
+
+@pytest.mark.parametrize("functions, name", [
+    (["xmalloc", "xstrdup", "parse"], "parse"),
+    (["_PyMem_RawMalloc", "PyObject_Malloc", "PyType_GenericAlloc", "dict_new"], "dict_new"),
+    (["operator new[](unsigned long)", "std::allocator<int>::allocate(unsigned long)",
+      "db::Table<std::pair<int, int> >::grow(int) const"], "db::Table::grow"),
+    (["alloc::raw_vec::finish_grow", "<app::Cache as app::Fill>::fill"],
+     "<app::Cache as app::Fill>::fill"),
+    (["(anonymous namespace)::Log::operator<<(int)"], "(anonymous namespace)::Log::operator<<"),
+    (["run()::{lambda(int)#1}::operator()(int) const"], "run::{lambda#1}::operator()"),
+    (["name[abi:cxx11](int)"], "name"),
+    (["allocate_index", "main"], "allocate_index"),
+    (["xmalloc"], "xmalloc"),
+])
+def test_what_a_site_is_called(functions, name):
+    assert [row[2] for row in rows_of(text_of(site(*functions)))] == [name]
+
+
+def test_rows_that_would_look_alike_are_merged():
+    text = text_of(site("a", "b", "c", "deep", hot=MIB, cold=0), site("a", "b", "other"),
+                   site("xmalloc", "a", "b", "c", "deeper", hot=0, cold=MIB))
+    assert rows_of(text) == [("2.0 MiB", "mixed", "a"), ("1.0 MiB", "not measured", "a")]
+    assert "< b (a.c:7) < other (a.c:7)" in text and "deep" not in text
+
+
+def test_many_sites_with_long_names_fit_a_screen():
+    sites = [site(*[f"f{i}" + "x" * 300] * 12) for i in range(500)]
+    lines = text_of(*sites).splitlines()
+    assert len(lines) <= 25 and max(map(len, lines)) <= 105
+    assert lines[-1].strip() == "490 MiB in 490 more sites"
+    assert len(rows_of(text_of(*sites, flags=["--top=40"]))) == 40
+
+
+@pytest.mark.parametrize("live, uses_peak", [(49, True), (50, False)])
+def test_the_peak_is_shown_once_half_is_freed(live, uses_peak):
+    figures = {"live_bytes": 100 * MIB, "hot_bytes": 0, "cold_bytes": 100 * MIB}
+    text = text_of(site("f", live=live * MIB, hot=live * MIB, cold=0, at_peak=figures),
+                   at_peak=figures | {"elapsed_seconds": 2.5})
+    assert ("peak, 2.5 s in" in text) == uses_peak
+    assert rows_of(text) == [("100 MiB", "cold", "f") if uses_peak else ("50.0 MiB", "hot", "f")]
+
+
+def test_an_empty_heap_is_ranked_by_allocation():
+    text = text_of(site("kept", live=100, allocated_bytes=100),
+                   site("churned", live=0, allocated_bytes=9 * MIB))
+    assert "ranked by all that they allocated" in text
+    assert [row[::2] for row in rows_of(text)] == [("9.0 MiB", "churned"), ("100 B", "kept")]
+
+
+def test_notes_close_the_text():
+    text = text_of(site("f"), notes=[{"code": "from_a_later_release", "message": "so it goes"}])
+    assert text.endswith("note: so it goes\n")
+
+
+@pytest.mark.parametrize("format_name", ["text", "json"])
+def test_control_characters_never_reach_the_terminal(format_name):
+    nasty = "é\x1b[2J\r\x07\x7f\x9b\u202e"
+    given = document(site(nasty, nasty), {"frames": [{"module": 0, "offset": 9}], "live_bytes": 1},
+                     modules=[{"path": nasty, "path_hex": "ff1bc0"}], notes=[{"message": nasty}])
+    given["process"]["command"] = [nasty, nasty]
+    with open(b"r\xff\x1b.json", "w") as file:
+        json.dump(given, file)
+    name = os.fsdecode(b"r\xff\x1b.json")
+    result = report(f"--format={format_name}", name, name + "\n", text=False)
+    shown = (result.stdout + result.stderr).decode("utf-8")
+    assert shown.replace("\n", "").isprintable()
+    assert r"r\xff\x1b.json\x0a: No such file" in shown
+    assert (r"é\x1b[2J" if format_name == "text" else r"\u001B[2J") in shown
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_a_resaved_file_reads_the_same(tmp_path, encoding):
+    given = document(site("größe_𝄞"))
+    text = "\n" + json.dumps(given, indent=4, sort_keys=True, ensure_ascii=False) + "\n\n"
+    (tmp_path / "r.json").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert report("r.json").stdout == text_of(site("größe_𝄞"))
+
+
+def with_site(**keys):
+    return json.dumps({"schema_version": 1, "modules": [], "sites": [site("f"), site("g") | keys]})
+
+
+@pytest.mark.parametrize("content, cause", [
+    ("", "empty"),
+    (" \r\n", "empty"),
+    ("\x7fELF\x02\x01\x01", "not a hotheap report"),
+    ("[1]", "no schema_version"),
+    ('{"name": "left-pad"}', "no schema_version"),
+    ('{"schema_version": "1"}', "schema_version must be"),
+    ('{"schema_version": 2, "sites": {}}', "schema_version 2 is newer"),
+    ('{"schema_version": 1}', "sites is missing"),
+    ('{"schema_version": 1, "sites": {}}', "sites must be a list"),
+    ('{"schema_version": 1,\n,}', "line 2"),
+    ('{"schema_version": 1, "sites": [], "sites": []}', "duplicate"),
+    ('{"a":' * 5000, "depth"),
+    (with_site(live_bytes="12"), "sites[1].live_bytes must be a whole number"),
+    (with_site(hot_bytes=-1), "sites[1].hot_bytes"),
+    (with_site(frames=[None]), "sites[1].frames[0] must be an object"),
+    (with_site(frames=[{"module": 0, "offset": 1}]), "frames[0].module must be an index"),
+], ids=lambda value: value[:30])
+def test_bad_content(tmp_path, content, cause):
+    (tmp_path / "bad.json").write_text(content)
+    result = report("bad.json")
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+    assert result.stderr.startswith("hotheap: bad.json: ") and cause in result.stderr
+
+
+@pytest.mark.parametrize("path, cause", [("gone.json", "No such file"), (".", "Is a directory"),
+                                         ("/dev/zero", "not a hotheap report")])
+def test_bad_path(path, cause):
+    result = report(path)
+    assert result.returncode == 1 and f"hotheap: {path}: {cause}" in result.stderr
+
+
+def test_a_file_cut_anywhere_is_called_truncated():
+    whole = '{"a": [null, true, -1.5e3, {}], "é": "\\u00e9\\n"}'.encode()
+    for length in range(1, len(whole)):
+        result = report("-", input=whole[:length], text=False)
+        assert result.returncode == 1 and b"truncated" in result.stderr, whole[:length]
+
+
+@pytest.mark.parametrize("flag, hint", [("--fromat=json", "'--format'"), ("--format=jsno", "'json'"),
+                                        ("--top=-1", "whole number"), ("-o", "needs a value")])
+def test_bad_flag(flag, hint):
+    result = report(FIXTURE, flag)
+    assert (result.returncode, result.stdout) == (2, "") and hint in result.stderr
+
+
+def test_several_files_are_rendered_in_turn(tmp_path):
+    for name in "ab":
+        (tmp_path / name).write_text(json.dumps(document(site(name))))
+    result = report("a", "missing", "b")
+    assert result.returncode == 1 and "missing" in result.stderr
+    assert result.stdout == f"a:\n{report('a').stdout}\nb:\n{report('b').stdout}"
+    assert report("--format=json", "a", "b").stdout == "".join(
+        report("--format=json", name).stdout for name in "ab")
+
+
+def test_output_file(tmp_path):
+    (tmp_path / "out").write_text("old")
+    assert report(FIXTURE, "-o", "out").stdout == ""
+    assert (tmp_path / "out").read_text() == report("-o", "/dev/stdout", FIXTURE).stdout != ""
+    assert (tmp_path / "out").stat().st_mode & 0o777 == 0o600
+    assert os.listdir() == ["out"]
+
+
+def limit_file_size():
+    resource.setrlimit(resource.RLIMIT_FSIZE, (64, 64))
+
+
+@pytest.mark.parametrize("words, prepare, cause", [
+    (["-o", "old", "old"], None, "also an input"),
+    (["-o", "link", "old"], None, "also an input"),
+    (["-o", "link", FIXTURE], None, "symbolic link"),
+    (["-o", "old", FIXTURE, "missing"], None, "missing"),
+    (["-o", "old", FIXTURE], limit_file_size, "File too large"),
+    (["-o", "missing/out", FIXTURE], None, "missing/out"),
+    (["-o", "/dev/full", FIXTURE], None, "No space left"),
+])
+def test_failed_output_destroys_nothing(tmp_path, words, prepare, cause):
+    (tmp_path / "old").write_bytes(FIXTURE.read_bytes())
+    (tmp_path / "link").symlink_to("old")
+    result = report(*words, preexec_fn=prepare)
+    assert result.returncode == 1 and cause in result.stderr
+    assert sorted(os.listdir()) == ["link", "old"]
+    assert (tmp_path / "link").read_bytes() == FIXTURE.read_bytes()
+
+
+@pytest.mark.parametrize("format_name", ["text", "json"])
+def test_a_closed_pipe_is_an_error(format_name):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as broken:
+        result = subprocess.run([COMMAND, "report", f"--format={format_name}", FIXTURE], text=True,
+                                stdout=broken, stderr=subprocess.PIPE, env=environment(preload=False))
+    assert result.returncode == 1 and "standard output: Broken pipe" in result.stderr
