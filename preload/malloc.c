@@ -45,21 +45,31 @@ ENTRY void *calloc(size_t count, size_t size)
     return block_allocate_zeroed(bytes, THIS_CALLER());
 }
 
-static NOINLINE void *resize(void *block, size_t size, struct caller caller)
+static NOINLINE void *resize_slowly(void *block, size_t size, struct caller caller)
 {
     if (size == 0) {
         release(block);
         return NULL;
     }
     const size_t old_size = block_size(block);
-    if (unlikely(old_size == 0))
+    if (old_size == 0)
         return foreign_resize(block, size, caller);
-    return block_resize(block, old_size, size, caller);
+    return is_good_fit(old_size, size) ? block : block_resize(block, old_size, size, caller);
+}
+
+ALWAYS_INLINE void *resize(void *block, size_t size, struct caller caller)
+{
+    if (!block)
+        return block_allocate(size, caller);
+    const size_t old_size = live_small_size(block);
+    if (unlikely(old_size == 0 || size == 0))
+        return resize_slowly(block, size, caller);
+    return is_good_fit(old_size, size) ? block : block_resize(block, old_size, size, caller);
 }
 
 ENTRY void *realloc(void *block, size_t size)
 {
-    return block ? resize(block, size, THIS_CALLER()) : block_allocate(size, THIS_CALLER());
+    return resize(block, size, THIS_CALLER());
 }
 
 ENTRY void *reallocarray(void *block, size_t count, size_t size)
@@ -67,7 +77,7 @@ ENTRY void *reallocarray(void *block, size_t count, size_t size)
     size_t bytes;
     if (__builtin_mul_overflow(count, size, &bytes))
         return refuse(ENOMEM);
-    return block ? resize(block, bytes, THIS_CALLER()) : block_allocate(bytes, THIS_CALLER());
+    return resize(block, bytes, THIS_CALLER());
 }
 
 ENTRY int posix_memalign(void **result, size_t alignment, size_t size)

@@ -110,20 +110,10 @@ ALWAYS_INLINE void *allocate_aligned(size_t size, size_t alignment)
     return block_allocate_aligned(size, alignment, THIS_CALLER());
 }
 
-static NOINLINE void *new_slowly(size_t size, struct caller caller)
-{
-    static struct runtime_operator in_runtime = {.name = "_Znwm"};
-    void *const block =
-        IS_OURS(malloc) ? block_allocate_slowly(size, caller) : malloc(size + !size);
-    return block ? block : defer(&in_runtime, caller, size, 0, NULL);
-}
-
 ALWAYS_INLINE void *new_or_throw(size_t size)
 {
-    void *block;
-    if (IS_OURS(malloc) && likely(block_try_allocate(size, THIS_CALLER(), &block)))
-        return block;
-    return new_slowly(size, THIS_CALLER());
+    void *const block = allocate(size);
+    return likely(block) ? block : DEFER(_Znwm, size, 0, NULL);
 }
 
 void *new_object(size_t size)

@@ -16,8 +16,9 @@ static void *out_of_memory(void)
 
 /* Before giving up, each of these tries again with all free memory given back. */
 
-static NOINLINE void *allocate_small(struct pool_id pool, size_t size, struct caller caller)
+NOINLINE void *block_allocate_from(size_t size, struct caller caller, size_t pool_index)
 {
+    const struct pool_id pool = {(uint16_t)pool_index};
     void *block = small_allocate(pool, size, caller);
     if (block)
         return block;
@@ -36,23 +37,18 @@ static NOINLINE void *allocate_large(struct extent_request request, struct calle
     return block ? block : out_of_memory();
 }
 
-static NOINLINE void *allocate_plain_large(size_t size, struct caller caller)
+void *block_allocate_large(size_t size, struct caller caller)
 {
     return allocate_large((struct extent_request){.size = size}, caller);
 }
 
-void *block_allocate_slowly(size_t size, struct caller caller)
+void *block_allocate_routed(size_t size, struct caller caller, size_t hint)
 {
-    if (unlikely(size > LARGEST_SMALL))
-        return allocate_plain_large(size, caller);
-    const size_t size_class = class_of_size(size);
-    const size_t hint = hinted_pool(size_class, return_address(caller));
-    const struct pool_id pool =
-        hint < POOL_LIMIT ? (struct pool_id){(uint16_t)hint} : route_to_pool(size_class, caller);
+    const size_t pool = follow_hint(hint, caller);
     void *block;
-    if (likely(try_to_pop(pool.index, size, &block)))
+    if (likely(try_to_pop(pool, granules_in(size), &block)))
         return block;
-    return allocate_small(pool, size, caller);
+    return block_allocate_from(size, caller, pool);
 }
 
 /* All of the block, since the program may use what malloc_usable_size reports. */
@@ -101,27 +97,31 @@ size_t block_size_slowly(const void *block)
     return size;
 }
 
-static void *move_block(void *block, size_t old_size, size_t size, struct caller caller)
+/* A block that was to shrink can stay where it is if there is no other. */
+ALWAYS_INLINE void *move_block(void *block, void *moved, size_t old_size, size_t size)
 {
-    const struct extent_request request = {.size = size, .growing = size > old_size};
-    void *const moved =
-        size > LARGEST_SMALL ? allocate_large(request, caller) : block_allocate(size, caller);
-    if (!moved)
+    if (unlikely(!moved))
         return size <= old_size ? block : NULL;
     memcpy(moved, block, min_size(old_size, size));
-    if (!block_try_release(block))
+    if (unlikely(!block_try_release(block)))
         block_release_slowly(block);
     return moved;
 }
 
+static NOINLINE void *resize_as_large(void *block, size_t old_size, size_t size,
+                                      struct caller caller)
+{
+    void *const resized =
+        old_size > LARGEST_SMALL ? large_resize(large_block_at(block), size, caller) : NULL;
+    const struct extent_request request = {.size = size, .growing = size > old_size};
+    if (resized)
+        return resized;
+    return move_block(block, allocate_large(request, caller), old_size, size);
+}
+
 void *block_resize(void *block, size_t old_size, size_t size, struct caller caller)
 {
-    if (old_size <= LARGEST_SMALL || size <= LARGEST_SMALL) {
-        const bool fits = size <= old_size && size + BLOCK_ALIGNMENT > old_size / 4 * 3;
-        return fits ? block : move_block(block, old_size, size, caller);
-    }
-    if (old_size - size < vm_page_size())
-        return block;
-    void *const resized = large_resize(large_block_at(block), size, caller);
-    return resized ? resized : move_block(block, old_size, size, caller);
+    if (unlikely(size > LARGEST_SMALL))
+        return resize_as_large(block, old_size, size, caller);
+    return move_block(block, block_allocate(size, caller), old_size, size);
 }

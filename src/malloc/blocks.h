@@ -1,12 +1,17 @@
 /* Allocating and freeing blocks of any size. The fast paths are inline, for the entry points. */
 #pragma once
 
+#include "base/fatal.h"
 #include "malloc/free_tag.h"
 #include "malloc/routes.h"
 #include "malloc/thread_heap.h"
 
-/* These return NULL and set errno to ENOMEM when memory is exhausted. */
-void *block_allocate_slowly(size_t size, struct caller caller);
+/* The ways out of block_allocate. */
+void *block_allocate_large(size_t size, struct caller caller);
+void *block_allocate_routed(size_t size, struct caller caller, size_t hint);
+void *block_allocate_from(size_t size, struct caller caller, size_t pool);
+
+/* These fail as block_allocate does. */
 void *block_allocate_zeroed(size_t size, struct caller caller);
 void *block_allocate_aligned(size_t size, size_t alignment, struct caller caller);
 
@@ -17,39 +22,38 @@ void *block_resize(void *block, size_t old_size, size_t size, struct caller call
 bool block_release_slowly(void *block);
 size_t block_size_slowly(const void *block);
 
-/* The newest block in the thread's bin, unless that is empty or a sample is due. */
-ALWAYS_INLINE bool try_to_pop(size_t pool, size_t size, void **block)
+/* Takes the newest block of the thread's bin, unless that is empty or a sample is due. */
+ALWAYS_INLINE bool try_to_pop(size_t pool, size_t granules, void **block)
 {
     struct bin *const bin = &this_thread.bins[pool];
-    const ptrdiff_t countdown = this_thread.sample_countdown - (ptrdiff_t)granules_in(size);
-    if (unlikely(bin->top == bin->bottom || countdown < 0))
+    void **const top = bin->top;
+    if (unlikely(top == bin->bottom) ||
+        unlikely((this_thread.sample_countdown -= (ptrdiff_t)granules) < 0))
         return false;
-    this_thread.sample_countdown = countdown;
-    *block = untagged(*--bin->top);
+    bin->top = top - 1;
+    *block = untagged(top[-1]);
     return true;
 }
 
-ALWAYS_INLINE bool block_try_allocate(size_t size, struct caller caller, void **block)
-{
-    if (unlikely(size > LARGEST_SMALL))
-        return false;
-    const size_t pool = hinted_pool(class_of_size(size), return_address(caller));
-    return likely(pool < POOL_LIMIT) && try_to_pop(pool, size, block);
-}
-
+/* Returns NULL and sets errno to ENOMEM when memory is exhausted. */
 ALWAYS_INLINE void *block_allocate(size_t size, struct caller caller)
 {
     void *block;
-    if (likely(block_try_allocate(size, caller, &block)))
-        return block;
-    return block_allocate_slowly(size, caller);
+    if (unlikely(size > LARGEST_SMALL))
+        return block_allocate_large(size, caller);
+    size_t hint = first_hint(class_of_size(size), return_address(caller));
+    if (unlikely(hint >= POOL_LIMIT) && unlikely(!skip_simple_wrapper(&hint, caller)))
+        return block_allocate_routed(size, caller, hint);
+    if (unlikely(!try_to_pop(hint, granules_in(size), &block)))
+        return block_allocate_from(size, caller, hint);
+    return block;
 }
 
 /* The slab in which a block starts at this address, or NULL. */
 ALWAYS_INLINE struct slab *slab_of_block(const void *block)
 {
     struct map_leaf *const leaf = leaf_of((uintptr_t)block);
-    if (unlikely(!leaf) || unlikely(!starts_block(slab_in(leaf, block), block)))
+    if (unlikely(!leaf) || unlikely(!position_in(slab_in(leaf, block), block).is_start))
         return NULL;
     return slab_in(leaf, block);
 }
@@ -60,18 +64,38 @@ ALWAYS_INLINE bool block_try_release(void *block)
     if (unlikely(!leaf))
         return false;
     const struct slab *const slab = slab_in(leaf, block);
+    const struct block_position position = position_in(slab, block);
+    if (unlikely(!position.is_start) || unlikely(is_watched(slab, position.index)))
+        return false;
     struct bin *const bin = &this_thread.bins[slab->pool.index];
-    if (unlikely(!starts_block(slab, block)) || unlikely(may_be_sample(slab, block)) ||
-        unlikely(bin->top == bin->limit) || unlikely(is_tagged_free(block)))
+    if (unlikely(bin->top == bin->limit) || unlikely(is_tagged_free(block)))
         return false;
     *bin->top++ = block;
     tag_free(block);
     return true;
 }
 
-/* How many bytes of the block the program may use. */
+/* Whether a block should simply stay as it is when resized. */
+ALWAYS_INLINE bool is_good_fit(size_t old_size, size_t size)
+{
+    return size <= old_size && old_size - size < min_size(old_size / 4 + BLOCK_ALIGNMENT, 4 * KIB);
+}
+
+/* 0 for anything but a small block. Aborts on one that is free. */
+ALWAYS_INLINE size_t live_small_size(const void *block)
+{
+    const struct slab *const slab = slab_of_block(block);
+    if (unlikely(!slab))
+        return 0;
+    if (unlikely(is_tagged_free(block)))
+        fatal_at("double free of", block);
+    return slab->block_size;
+}
+
+/* How many bytes of the block the program may use. Some ask this of every block that they free, so
+ * it does not touch a small one. */
 ALWAYS_INLINE size_t block_size(const void *block)
 {
     const struct slab *const slab = slab_of_block(block);
-    return likely(slab && !is_tagged_free(block)) ? slab->block_size : block_size_slowly(block);
+    return likely(slab) ? slab->block_size : block_size_slowly(block);
 }

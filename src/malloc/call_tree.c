@@ -1,5 +1,6 @@
 #include "malloc/call_tree.h"
 
+#include "base/bits.h"
 #include "base/notes.h"
 #include "malloc/routes.h"
 #include "policy/sampling.h"
@@ -74,7 +75,7 @@ static void publish(struct node *node)
     const struct route_id parent =
         node->depth > 0 ? parent_of(node)->route : (struct route_id){node->size_class};
     const struct unwind_rule rule = node->wrapper ? call->rule : (struct unwind_rule){0};
-    node->route = route_set(parent, call->address, (struct route_action){rule, node->pool});
+    node->route = route_set(parent, call->address, rule, node->pool);
 }
 
 /* The heir keeps the pool, and callers with no route of their own go back to shared slabs. */

@@ -3,6 +3,7 @@
 #include "base/fatal.h"
 #include "malloc/footprint.h"
 #include "malloc/heap_list.h"
+#include "policy/retention.h"
 
 enum {
     SPARE_LIMIT = 8,
@@ -62,14 +63,32 @@ static struct heap *find_donor(struct pool_id pool)
     return donor;
 }
 
-static size_t borrow(struct pool_id pool, void **blocks, size_t count)
+/* A shelf of the same size class that is mostly holes, or NULL. */
+static struct shelf *sparse_sibling(struct heap *heap, size_t size_class)
+{
+    size_t index = size_class;
+    do {
+        struct shelf *const shelf = &heap->shelves[index];
+        if (is_too_sparse(peek(shelf->slab_count), peek(shelf->free_blocks),
+                          size_classes[size_class].capacity))
+            return shelf;
+    } while ((index = load_acquire(&pools[index].next_in_class)));
+    return NULL;
+}
+
+/* Looks for holes to fill before the heap grows: the same pool's first, in other heaps. */
+static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size_t count)
 {
     struct heap *const donor = find_donor(pool);
-    if (!donor)
+    struct heap *const lender = donor ? donor : heap;
+    struct shelf *const shelf = donor                 ? &donor->shelves[pool.index]
+                                : chunks_idle_bytes() ? NULL
+                                                      : sparse_sibling(heap, class_of_pool(pool));
+    if (!shelf)
         return 0;
-    lock_acquire(&donor->lock);
-    count = take_from_shelf(&donor->shelves[pool.index], blocks, count);
-    lock_release(&donor->lock);
+    lock_acquire(&lender->lock);
+    count = take_from_shelf(shelf, blocks, count);
+    lock_release(&lender->lock);
     return count;
 }
 
@@ -109,7 +128,7 @@ struct refill heap_take_blocks(struct heap *heap, struct pool_id pool, void **bl
     }
     size_t taken = take_from_shelf(shelf, blocks, count);
     lock_release(&heap->lock);
-    if (taken > 0 || (taken = borrow(pool, blocks, count)) > 0)
+    if (taken > 0 || (taken = borrow(heap, pool, blocks, count)) > 0)
         return (struct refill){.count = taken};
 
     const struct chunk chunk = take_chunk(heap, pool);
@@ -145,43 +164,45 @@ static void remove_empty_slab(struct heap *heap, struct slab *slab, struct list 
     list_prepend(keep ? &heap->spare_chunks : unwanted, &slab->link);
 }
 
-/* Returns the blocks that `owner` owns. Moves the others to the front and returns their number. */
-static size_t return_to_owner(struct heap *owner, struct pool_id pool, void **blocks, size_t count)
+/* Returns the blocks that belong on the first one's shelf. Moves the others to the front, and
+ * returns their number. */
+static size_t return_to_first_shelf(void **blocks, size_t count)
 {
+    struct heap *const owner = slab_of(blocks[0])->owner;
+    const struct pool_id pool = slab_of(blocks[0])->pool;
+    if (!owner)
+        fatal_at("double free of", blocks[0]);
     struct shelf *const shelf = &owner->shelves[pool.index];
-    const size_t capacity = size_classes[class_of_pool(pool)].capacity;
     struct list unwanted = {0};
     size_t others = 0;
+
     lock_acquire(&owner->lock);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count;) {
         struct slab *const slab = slab_of(blocks[i]);
-        if (unlikely(slab->owner != owner)) {
-            blocks[others++] = blocks[i];
+        if (unlikely(slab->owner != owner || slab->pool.index != pool.index)) {
+            blocks[others++] = blocks[i++];
             continue;
         }
-        slab_put(slab, blocks[i]);
-        if (unlikely(slab->free_count == 1)) {
+        if (slab->free_count == 0) {
             list_append(&shelf->partial, &slab->link);
             shelf->partial_count++;
-        } else if (unlikely(slab->free_count == capacity)) {
-            remove_empty_slab(owner, slab, &unwanted);
         }
+        i += slab_put(slab, blocks + i, count - i);
+        if (unlikely(slab->free_count == slab_capacity(slab)))
+            remove_empty_slab(owner, slab, &unwanted);
     }
     shelf->free_blocks += count - others;
     offer_if_surplus(owner, pool);
     lock_release(&owner->lock);
+
     give_back_chunks(unwanted);
     return others;
 }
 
 void return_blocks(void **blocks, size_t count)
 {
-    while (count > 0) {
-        const struct slab *const slab = slab_of(blocks[0]);
-        if (!slab->owner)
-            fatal_at("double free of", blocks[0]);
-        count = return_to_owner(slab->owner, slab->pool, blocks, count);
-    }
+    while (count > 0)
+        count = return_to_first_shelf(blocks, count);
 }
 
 void heap_drop_spares(struct heap *heap)

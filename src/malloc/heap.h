@@ -49,7 +49,7 @@ struct refill {
 /* Stores up to `count` blocks from `blocks` upwards. */
 struct refill heap_take_blocks(struct heap *heap, struct pool_id pool, void **blocks, size_t count);
 
-/* Returns blocks of one pool to their slabs, whoever owns them. Reorders the array. */
+/* Returns blocks to their slabs, whoever owns them. Reorders the array. */
 void return_blocks(void **blocks, size_t count);
 
 void heap_drop_spares(struct heap *heap);

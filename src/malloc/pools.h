@@ -15,8 +15,9 @@ struct pool_id {
 
 struct pool {
     struct segment_claim claim;
-    struct heap *_Atomic donor; /* a hint: a heap with more free blocks than it needs */
-    uint8_t size_class;         /* of a site's pool */
+    struct heap *_Atomic donor;     /* a hint: a heap with more free blocks than it needs */
+    _Atomic uint16_t next_in_class; /* from the shared pool through the others; 0 at the end */
+    uint8_t size_class;             /* of a site's pool */
 };
 
 extern HIDDEN struct pool pools[POOL_LIMIT];

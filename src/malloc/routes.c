@@ -2,49 +2,99 @@
 
 #include "base/notes.h"
 #include "os/modules.h"
+#include "pages/metadata.h"
 
-_Alignas(CACHE_LINE) _Atomic uint16_t route_hints[HINT_ROWS][64];
-_Alignas(CACHE_LINE) struct route routes[ROUTE_SLOTS];
+_Alignas(CACHE_LINE) hint_cell first_hints[HINT_ROWS][64];
+struct route routes[ROUTE_LIMIT];
 
 static size_t route_count;
 
-static void set_hint(size_t size_class, uintptr_t address, struct route_action action)
+static uint16_t hint_of(const struct route *route)
 {
-    _Atomic uint16_t *const hint = &route_hints[address % HINT_ROWS][size_class];
-    const bool is_direct = action.rule.base == FRAME_UNKNOWN && load_relaxed(hint) == 0;
-    store_relaxed(hint, (uint16_t)(is_direct ? action.pool.index - size_class : HINT_LOOK_UP));
+    return (uint16_t)(POOL_LIMIT + (route - routes));
 }
 
-struct route_id route_set(struct route_id parent, uintptr_t address, struct route_action action)
+static hint_cell *cell_of(const struct route *route)
 {
-    if (parent.index == NO_ROUTE.index)
-        return NO_ROUTE;
-    const uint64_t key = route_key(parent.index, address);
-    size_t slot = hash_to_bits(key, ROUTE_BITS);
-    while (load_relaxed(&routes[slot].key) && load_relaxed(&routes[slot].key) != key)
-        slot = (slot + 1) % ROUTE_SLOTS;
+    if (route->parent < POOL_LIMIT)
+        return &first_hints[route->address % HINT_ROWS][route->parent];
+    return &route_named(route->parent)->callers[route->address % CALLER_HINTS];
+}
 
-    if (!load_relaxed(&routes[slot].key)) {
-        if (route_count == ROUTE_SLOTS / 2) {
-            note_set(NOTE_TABLE_FULL, 0);
-            return NO_ROUTE;
-        }
-        route_count++;
+/* Chains the routes that share this one's cell, and points the cell at them. */
+static void link_cell(const struct route *changed)
+{
+    hint_cell *const cell = cell_of(changed);
+    const uint16_t parent = changed->parent;
+    uint16_t hint = parent < POOL_LIMIT ? parent : load_relaxed(&route_named(parent)->pool);
+    size_t sharers = 0;
+    for (size_t i = route_count; i-- > 0;) {
+        if (routes[i].parent != parent || cell_of(&routes[i]) != cell)
+            continue;
+        store_release(&routes[i].otherwise, hint);
+        hint = hint_of(&routes[i]);
+        sharers++;
     }
-    store_relaxed(&routes[slot].action, action);
-    store_release(&routes[slot].key, key);
-    if (parent.index < CLASS_COUNT)
-        set_hint(parent.index, address, action);
-    return (struct route_id){(uint16_t)(CLASS_COUNT + slot)};
+    if (sharers == 1 && load_relaxed(&changed->rule).base == FRAME_UNKNOWN)
+        hint = load_relaxed(&changed->pool);
+    store_release(cell, (uint16_t)(parent < POOL_LIMIT ? hint - parent : hint));
+}
+
+/* Sends a wrapper's callers to its pool, except those that have routes. */
+static bool fill_callers(struct route *wrapper)
+{
+    if (!wrapper->callers)
+        wrapper->callers = metadata_allocate(CALLER_HINTS * sizeof(hint_cell), CACHE_LINE);
+    if (!wrapper->callers)
+        return false;
+    for (size_t i = 0; i < CALLER_HINTS; i++)
+        store_release(&wrapper->callers[i], load_relaxed(&wrapper->pool));
+    for (const struct route *route = wrapper + 1; route < routes + route_count; route++)
+        if (route->parent == hint_of(wrapper))
+            link_cell(route);
+    return true;
+}
+
+static struct route *find_or_add(struct route_id parent, uintptr_t address)
+{
+    for (struct route *route = routes; route < routes + route_count; route++)
+        if (route->parent == parent.index && route->address == address)
+            return route;
+    if (route_count == ROUTE_LIMIT) {
+        note_set(NOTE_TABLE_FULL, 0);
+        return NULL;
+    }
+    routes[route_count].address = address;
+    routes[route_count].parent = parent.index;
+    return &routes[route_count++];
+}
+
+static void set_rule(struct route *route, struct unwind_rule rule)
+{
+    const bool is_simple = rule.base == FRAME_FROM_SP;
+    if (is_simple)
+        route->simple_frame_size = unwind_next_sp(rule, (struct caller){0});
+    store_release(&route->simple_address, is_simple ? route->address : 0);
+    store_release(&route->rule, rule);
+}
+
+struct route_id route_set(struct route_id parent, uintptr_t address, struct unwind_rule rule,
+                          struct pool_id pool)
+{
+    struct route *const route =
+        parent.index == NO_ROUTE.index ? NULL : find_or_add(parent, address);
+    if (!route)
+        return NO_ROUTE;
+    store_release(&route->pool, pool.index);
+    const bool steps = rule.base != FRAME_UNKNOWN && fill_callers(route);
+    set_rule(route, steps ? rule : (struct unwind_rule){0});
+    link_cell(route);
+    return steps ? (struct route_id){hint_of(route)} : NO_ROUTE;
 }
 
 void routes_forget_unloaded(void)
 {
-    for (struct route *route = routes; route < routes + ROUTE_SLOTS; route++) {
-        const uintptr_t address = load_relaxed(&route->key) >> 16;
-        if (!address || address_is_in_module(address - 1))
-            continue;
-        const struct route_action action = load_relaxed(&route->action);
-        store_relaxed(&route->action, (struct route_action){.pool = action.pool});
-    }
+    for (struct route *route = routes; route < routes + route_count; route++)
+        if (!address_is_in_module(route->address - 1))
+            set_rule(route, (struct unwind_rule){0});
 }

@@ -1,83 +1,101 @@
 /* Finds the pool for an allocation from its caller, with no lock.
  *
- * A hint, indexed by the low bits of the return address and the size class, settles most calls with
- * one load. It carries no key: a light site that collides with a heavy one shares its slabs, until
- * it is heavy itself. For such collisions and for wrappers, the hint defers to the route table,
- * which is exact and can follow the stack upwards.
+ * A hint, indexed by the low bits of the return address and by the size class, settles most calls
+ * with one load. It carries no key: a light site that collides with a heavy one shares its slabs
+ * until it is heavy itself. For such collisions, and for wrappers, the hint names a route instead,
+ * which compares the whole address. A wrapper's route steps one frame up the stack, to a table of
+ * hints for its own callers.
  *
  * Invariant route-keeps-class: whatever a racing reader sees, the pool has the right size class.
  * Invariant route-steps-exactly: a route steps only by the unwind rule of its own address. */
 #pragma once
 
-#include "base/bits.h"
 #include "malloc/pools.h"
 #include "os/unwind_rule.h"
 
 enum {
     HINT_ROWS = 1024,
-    HINT_LOOK_UP = POOL_LIMIT,
-    ROUTE_BITS = 12,
-    ROUTE_SLOTS = 1 << ROUTE_BITS,
+    CALLER_HINTS = 512,
+    ROUTE_LIMIT = 2048,
 };
 
-/* The pool minus the class, so that 0 means the shared pool; or HINT_LOOK_UP. */
-extern HIDDEN _Atomic uint16_t route_hints[HINT_ROWS][64];
-
-/* The index of a pool, or one of POOL_LIMIT or more if route_to_pool must decide. */
-ALWAYS_INLINE size_t hinted_pool(size_t size_class, uintptr_t address)
-{
-    return size_class + load_relaxed(&route_hints[address % HINT_ROWS][size_class]);
-}
-
-/* Names a route as the parent of those one frame up. A size class is the parent of the first. */
-struct route_id {
-    uint16_t index;
-};
-
-struct route_action {
-    _Alignas(8) struct unwind_rule rule; /* for a wrapper: how to reach its caller */
-    struct pool_id pool;                 /* unless that caller has a route too */
-};
+/* A hint is the index of a pool, or POOL_LIMIT plus that of a route. The release that stores one
+ * publishes its route to the acquires below. */
+typedef _Atomic uint16_t hint_cell;
 
 struct route {
-    _Atomic uint64_t key; /* 0 if empty; its release publishes the action to route_to_pool */
-    _Atomic struct route_action action;
+    _Alignas(CACHE_LINE) uintptr_t address;
+    hint_cell *callers;
+    _Atomic struct unwind_rule rule; /* its release publishes `callers`; unknown unless a wrapper */
+    hint_cell pool;                  /* for this address; for a wrapper, for its light callers */
+    hint_cell otherwise;             /* for other addresses; never an earlier route */
+    uint16_t parent;
+
+    /* `address` again if the rule just adds to the stack pointer, or 0. Its release publishes the
+     * size and `callers`. */
+    _Atomic uintptr_t simple_address;
+    size_t simple_frame_size;
 };
 
-extern HIDDEN struct route routes[ROUTE_SLOTS];
+/* These hold the hint minus the size class, so that 0 means the shared pool. */
+extern HIDDEN hint_cell first_hints[HINT_ROWS][64];
+extern HIDDEN struct route routes[ROUTE_LIMIT];
 
-ALWAYS_INLINE uint64_t route_key(size_t parent, uintptr_t address)
+ALWAYS_INLINE struct route *route_named(size_t hint)
 {
-    return address << 16 | parent;
+    struct route *route = &routes[hint - POOL_LIMIT];
+    __asm__("" : "+r"(route)); /* or gcc spends a register on each field's address */
+    return route;
 }
 
-ALWAYS_INLINE struct pool_id route_to_pool(size_t size_class, struct caller caller)
+ALWAYS_INLINE size_t first_hint(size_t size_class, uintptr_t address)
 {
-    struct pool_id pool = shared_pool(size_class);
-    for (size_t parent = size_class;;) {
-        const uint64_t key = route_key(parent, return_address(caller));
-        size_t slot = hash_to_bits(key, ROUTE_BITS);
-        for (uint64_t seen; (seen = load_acquire(&routes[slot].key)) != key;) {
-            if (!seen)
-                return pool;
-            slot = (slot + 1) % ROUTE_SLOTS;
-        }
-        const struct route_action action = load_relaxed(&routes[slot].action);
-        const uintptr_t sp = unwind_next_sp(action.rule, caller);
-        pool = action.pool;
-        if (!sp)
-            return pool;
-        caller = unwind_step(action.rule, caller, sp);
-        parent = CLASS_COUNT + slot;
+    return size_class + load_acquire(&first_hints[address % HINT_ROWS][size_class]);
+}
+
+/* Steps past the commonest kind of wrapper: one level, with a frame of fixed size. If that reaches
+ * a pool, replaces the hint, which names a route, with it. */
+ALWAYS_INLINE bool skip_simple_wrapper(size_t *hint, struct caller caller)
+{
+    struct route *const route = route_named(*hint);
+    if (unlikely(load_acquire(&route->simple_address) != return_address(caller)))
+        return false;
+    caller.sp += route->simple_frame_size;
+    const size_t next = load_acquire(&route->callers[return_address(caller) % CALLER_HINTS]);
+    if (unlikely(next >= POOL_LIMIT))
+        return false;
+    *hint = next;
+    return true;
+}
+
+/* The index of the pool that a hint leads to. */
+ALWAYS_INLINE size_t follow_hint(size_t hint, struct caller caller)
+{
+    while (hint >= POOL_LIMIT) {
+        struct route *const route = route_named(hint);
+        if (unlikely(route->address != return_address(caller)))
+            hint = load_acquire(&route->otherwise);
+        else if (likely(unwind_step(load_acquire(&route->rule), &caller)))
+            hint = load_acquire(&route->callers[return_address(caller) % CALLER_HINTS]);
+        else
+            hint = load_acquire(&route->pool);
     }
+    return hint;
 }
 
 /* The rest is called under the lock of the samples. */
 
+/* A route, numbered as in a hint; or a size class, as the parent of the routes nearest malloc. */
+struct route_id {
+    uint16_t index;
+};
+
 #define NO_ROUTE ((struct route_id){UINT16_MAX})
 
-/* Adds or changes a route. Returns NO_ROUTE if the table is full or the parent is NO_ROUTE. */
-struct route_id route_set(struct route_id parent, uintptr_t address, struct route_action action);
+/* Adds or changes a route. With a known rule it is a wrapper's, and can be a parent.
+ * Returns NO_ROUTE for any other, if there is no room, and if the parent is NO_ROUTE. */
+struct route_id route_set(struct route_id parent, uintptr_t address, struct unwind_rule rule,
+                          struct pool_id pool);
 
 /* Stops stepping through addresses that are in no library any more. */
 void routes_forget_unloaded(void);

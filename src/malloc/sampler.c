@@ -28,7 +28,9 @@ void sampler_tighten(struct sampler *sampler, ptrdiff_t *countdown)
 size_t sampler_count(struct sampler *sampler, ptrdiff_t *countdown, size_t granules)
 {
     size_t weight = 0;
-    for (*countdown -= (ptrdiff_t)granules; *countdown < 0; *countdown += draw(sampler)) {
+    if (*countdown >= 0)
+        *countdown -= (ptrdiff_t)granules;
+    for (; *countdown < 0; *countdown += draw(sampler)) {
         weight += sampler->weight;
         sampler->interval = relaxed_sample_interval(sampler->interval);
     }

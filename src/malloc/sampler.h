@@ -18,6 +18,7 @@ void sampler_tighten(struct sampler *sampler, ptrdiff_t *countdown);
 /* Starts a new countdown. */
 void sampler_restart(struct sampler *sampler, ptrdiff_t *countdown);
 
-/* Counts one allocation. Returns the requested bytes that it stands for, or 0 if it is no sample.
+/* Counts one allocation, unless the fast path has done so and found a sample due.
+ * Returns the requested bytes that it stands for, or 0 if it is no sample.
  */
 size_t sampler_count(struct sampler *sampler, ptrdiff_t *countdown, size_t granules);

@@ -56,7 +56,7 @@ void sample_allocation(const void *block, size_t weight, struct caller caller)
 
     lock_acquire(&lock);
     /* A bit of `watched` serves one sample; the rare second is dropped. */
-    const uint16_t index = may_be_sample(slab, block) ? 0 : take_record();
+    const uint16_t index = is_watched(slab, block_index(slab, block)) ? 0 : take_record();
     if (index) {
         records[index] = (struct sample){
             .block = block,

@@ -16,7 +16,7 @@ struct sample {
 
 void sample_allocation(const void *block, size_t weight, struct caller caller);
 
-/* For a block that may_be_sample, before it is freed. */
+/* For a block that is_watched, before it is freed. */
 void sample_release(const void *block);
 
 /* Records that were ever used. They can be read with no lock, as statistics. */

@@ -58,10 +58,31 @@ void slab_take(struct slab *slab, void **end, size_t count)
     }
 }
 
-void slab_reject(const struct slab *slab, const void *block)
+/* Blocks that were allocated together tend to be freed together, so this works a word at a time. */
+size_t slab_put(struct slab *slab, void *const *blocks, size_t count)
 {
-    fatal_at(block_index(slab, block) < slab_capacity(slab) ? "double free of" : "invalid pointer",
-             block);
+    const uintptr_t start = slab_start(slab);
+    const uint64_t reciprocal = slab->reciprocal;
+    const size_t capacity = slab_capacity(slab);
+    size_t done = 0;
+    size_t index = block_index(slab, blocks[0]);
+    for (bool more = true; more;) {
+        const size_t word = index / 64;
+        uint64_t free_blocks = slab->free_blocks[word];
+        do {
+            if (unlikely(free_blocks & bit(index) || index >= capacity))
+                fatal_at(index < capacity ? "double free of" : "invalid pointer", blocks[done]);
+            free_blocks |= bit(index);
+            const uintptr_t offset = ++done < count ? (uintptr_t)blocks[done] - start : CHUNK_SIZE;
+            more = offset < CHUNK_SIZE;
+            index = offset * reciprocal >> 32;
+        } while (more && index / 64 == word);
+        slab->free_blocks[word] = free_blocks;
+        slab->free_words |= bit(word);
+    }
+    slab->free_count = (uint16_t)(slab->free_count + done);
+    slab->idle_ticks = 0;
+    return done;
 }
 
 static bool are_all_free(const struct slab *slab, size_t first, size_t end)

@@ -38,27 +38,29 @@ ALWAYS_INLINE struct slab *slab_of(const void *address)
     return slab_in(leaf_of((uintptr_t)address), address);
 }
 
+struct block_position {
+    size_t index;
+    bool is_start; /* false also if the descriptor is not a slab's */
+};
+
 /* One multiplication divides the offset by the block size: the high half is the quotient, and the
  * low half is under the reciprocal just when nothing remains. */
-ALWAYS_INLINE uint64_t scaled_offset(const struct slab *slab, const void *address)
+ALWAYS_INLINE struct block_position position_in(const struct slab *slab, const void *address)
 {
-    return (uintptr_t)address % CHUNK_SIZE * slab->reciprocal;
-}
-
-/* False also if the descriptor is not a slab's. */
-ALWAYS_INLINE bool starts_block(const struct slab *slab, const void *address)
-{
-    return (uint32_t)scaled_offset(slab, address) < slab->reciprocal;
+    uint64_t scaled = (uintptr_t)address % CHUNK_SIZE * slab->reciprocal;
+    __asm__("" : "+r"(scaled)); /* or gcc multiplies once for each half */
+    return (struct block_position){scaled >> 32, (uint32_t)scaled < slab->reciprocal};
 }
 
 ALWAYS_INLINE size_t block_index(const struct slab *slab, const void *block)
 {
-    return scaled_offset(slab, block) >> 32;
+    return position_in(slab, block).index;
 }
 
-ALWAYS_INLINE bool may_be_sample(const struct slab *slab, const void *block)
+/* True for every sample, and for a few other blocks. */
+ALWAYS_INLINE bool is_watched(const struct slab *slab, size_t index)
 {
-    return load_relaxed(&slab->watched) >> (block_index(slab, block) % 64) & 1;
+    return load_relaxed(&slab->watched) >> (index % 64) & 1;
 }
 
 static inline uintptr_t slab_start(const struct slab *slab)
@@ -81,20 +83,9 @@ void slab_destroy(struct slab *slab);
  * a stack pops them in address order. */
 void slab_take(struct slab *slab, void **end, size_t count);
 
-/* Aborts if the block was free already. */
-_Noreturn void slab_reject(const struct slab *slab, const void *block);
-
-ALWAYS_INLINE void slab_put(struct slab *slab, const void *block)
-{
-    const size_t index = block_index(slab, block);
-    uint64_t *const word = &slab->free_blocks[index / 64];
-    if (unlikely(*word & bit(index) || index >= slab_capacity(slab)))
-        slab_reject(slab, block);
-    *word |= bit(index);
-    slab->free_words |= bit(index / 64);
-    slab->free_count++;
-    slab->idle_ticks = 0;
-}
+/* Marks the first block free, and those after it for as long as they are this slab's too. Returns
+ * how many. Aborts if one was free already. */
+size_t slab_put(struct slab *slab, void *const *blocks, size_t count);
 
 /* Whether slab_decay has anything left to do. Needs no lock, and may then be wrong. */
 bool slab_may_decay(const struct slab *slab);

@@ -69,10 +69,12 @@ void *small_allocate(struct pool_id pool, size_t size, struct caller caller)
     }
     void *const block = untagged(*--bin->top);
 
+    const bool sampled = sample_if_due(heap, block, size, caller);
+
     /* Growth that only reuses a site's freed slabs has been learned from before. */
     if (refill.fresh || (refill.grew && is_shared(pool)))
         sampler_tighten(&heap->sampler, &this_thread.sample_countdown);
-    if (sample_if_due(heap, block, size, caller) || refill.grew)
+    if (sampled || refill.grew)
         report_activity(caller);
     return block;
 }
@@ -89,7 +91,7 @@ void small_release(const struct slab *slab, void *block)
 {
     if (is_tagged_free(block))
         fatal_at("double free of", block);
-    if (may_be_sample(slab, block))
+    if (is_watched(slab, block_index(slab, block)))
         sample_release(block);
     tag_free(block);
 

@@ -118,7 +118,7 @@ struct stack stack_walk(struct caller caller)
         const uintptr_t sp = unwind_next_sp(rule, caller);
         if (stack.depth == STACK_DEPTH || !sp || !is_readable_up_to(sp))
             return stack;
-        caller = unwind_step(rule, caller, sp);
+        unwind_step(rule, &caller);
     }
 }
 

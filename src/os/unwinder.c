@@ -156,8 +156,9 @@ static struct unwind_rule rule_from(unw_word_t ip, unw_word_t sp, unw_word_t fp)
     const bool from_fp = sp - SYMBOL_FP < LARGEST_FRAME;
     const size_t frame_size = sp - (from_fp ? SYMBOL_FP : SYMBOL_SP);
     const size_t saved_fp_depth = fp == SYMBOL_FP ? 0 : sp - (fp ^ LOADED);
-    if (ip != ((sp - word) | LOADED) || frame_size >= LARGEST_FRAME || frame_size % word != 0 ||
-        saved_fp_depth > min_size(frame_size, UINT8_MAX * word) || saved_fp_depth % word != 0)
+    if (ip != ((sp - word) | LOADED) || frame_size - 1 >= LARGEST_FRAME - 1 ||
+        frame_size % word != 0 || saved_fp_depth > min_size(frame_size, UINT8_MAX * word) ||
+        saved_fp_depth % word != 0)
         return (struct unwind_rule){.base = FRAME_UNKNOWN};
     return (struct unwind_rule){
         .frame_words = (uint16_t)(frame_size / word),

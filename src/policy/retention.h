@@ -6,5 +6,9 @@
 /* Whether `idle` freed bytes should go back now that the process holds `held`, more than ever. */
 bool is_too_much_at_peak(size_t idle, size_t held);
 
+/* Whether a pool has so many holes that other sites should fill them before the heap grows. That
+ * mixes their pages, but bounds what keeping sites apart can waste. */
+bool is_too_sparse(size_t slab_count, size_t free_blocks, size_t blocks_per_slab);
+
 /* How many free blocks of one size a thread may keep at hand. */
 size_t bin_capacity(size_t block_size);
