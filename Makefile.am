@@ -5,12 +5,17 @@ AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes
 LIBRARY_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fno-plt -fno-math-errno
 
-EXTRA_DIST = README.md docs build-aux
+EXTRA_DIST = README.md docs build-aux tools/quickstart .clang-format .clang-tidy
 CLEANFILES =
-dist_man_MANS =
+dist_man_MANS = man/hotheap.7
 
 include src/Makefile.inc
 include preload/Makefile.inc
 include tools/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
+
+# Formatting, static analysis, and the compiler as a type checker.
+.PHONY: lint
+lint: config.h
+	cd $(srcdir) && CC='$(CC)' build-aux/lint '$(abs_builddir)'

@@ -3,6 +3,7 @@
 #include "base/fatal.h"
 #include "entry.h"
 #include "os/symbol_redirect.h"
+#include "pages/metadata.h"
 
 #include <dlfcn.h>
 #include <errno.h>
@@ -16,31 +17,42 @@ struct allocator {
     size_t (*size)(void *);
 };
 
-static pthread_once_t allocators_once = PTHREAD_ONCE_INIT;
-static void *glibc_handle;
-static struct mallinfo2 (*glibc_statistics)(void);
-static struct allocator glibc;
-static struct allocator next_in_line;
+struct others {
+    void *glibc_handle;
+    struct mallinfo2 (*glibc_statistics)(void);
+    struct allocator glibc;
+    struct allocator next_in_line;
+};
 
 static struct allocator allocator_in(void *library)
 {
     return (struct allocator){dlsym(library, "free"), dlsym(library, "malloc_usable_size")};
 }
 
-static void find_allocators(void)
+/* No thread waits for another here, which may be waiting for the loader's lock. The first answer
+ * stands: it is the one from before redirect_glibc_to_us. */
+static const struct others *find_others(void)
 {
-    next_in_line = allocator_in(RTLD_NEXT);
-    glibc_handle = dlopen(LIBC_SO, RTLD_NOW | RTLD_NOLOAD);
-    void *const library = glibc_handle ? glibc_handle : RTLD_NEXT;
-    glibc = allocator_in(library);
-    glibc_statistics = dlsym(library, "mallinfo2");
+    static const struct others *_Atomic known;
+    if (known)
+        return known;
+    struct others *const found = metadata_allocate(sizeof *found, CACHE_LINE);
+    if (!found)
+        fatal("out of memory while looking for the owner of a block");
+    found->next_in_line = allocator_in(RTLD_NEXT);
+    found->glibc_handle = dlopen(LIBC_SO, RTLD_NOW | RTLD_NOLOAD);
+    void *const library = found->glibc_handle ? found->glibc_handle : RTLD_NEXT;
+    found->glibc = allocator_in(library);
+    found->glibc_statistics = dlsym(library, "mallinfo2");
+    atomic_compare_exchange_strong(&known, &(const struct others *){NULL}, found);
+    return known;
 }
 
 static bool glibc_has_allocated(void)
 {
     static _Atomic bool seen;
     if (!seen) {
-        const struct mallinfo2 statistics = glibc_statistics();
+        const struct mallinfo2 statistics = find_others()->glibc_statistics();
         seen = statistics.arena + statistics.hblkhd > 0;
     }
     return seen;
@@ -63,13 +75,13 @@ static bool looks_like_glibc(const void *block)
 
 static const struct allocator *owner_of(const void *block)
 {
-    pthread_once(&allocators_once, find_allocators);
-    const bool has_other = next_in_line.release != glibc.release;
+    const struct others *const others = find_others();
+    const bool has_other = others->next_in_line.release != others->glibc.release;
     if (glibc_has_allocated() && (!has_other || looks_like_glibc(block)))
-        return &glibc;
+        return &others->glibc;
     if (!has_other)
         fatal_at("invalid pointer", block);
-    return &next_in_line;
+    return &others->next_in_line;
 }
 
 void foreign_release(void *block)
@@ -95,13 +107,16 @@ void *foreign_resize(void *block, size_t size, struct caller caller)
     return moved;
 }
 
-static void redirect(void)
+void redirect_glibc_to_us(void)
 {
     static const char *const names[] = {
         "malloc",   "free",          "calloc",         "realloc", "reallocarray",       "valloc",
         "memalign", "aligned_alloc", "posix_memalign", "pvalloc", "malloc_usable_size",
     };
-    pthread_once(&allocators_once, find_allocators);
+    static atomic_flag begun = ATOMIC_FLAG_INIT;
+    if (atomic_flag_test_and_set(&begun))
+        return;
+    void *const glibc_handle = find_others()->glibc_handle;
     Dl_info self;
     void *const own_handle =
         dladdr(own_malloc, &self) ? dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD) : NULL;
@@ -109,10 +124,4 @@ static void redirect(void)
         return;
     for (size_t i = 0; i < COUNT_OF(names); i++)
         redirect_symbol(glibc_handle, names[i], dlsym(own_handle, names[i]));
-}
-
-void redirect_glibc_to_us(void)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, redirect);
 }

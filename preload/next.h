@@ -14,6 +14,7 @@
     X(syscall)                \
     X(prctl)                  \
     X(capset)                 \
+    X(clone)                  \
     X(unshare)                \
     X(setns)                  \
     X(_exit)

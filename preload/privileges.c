@@ -8,6 +8,7 @@
 #include "runtime/runtime.h"
 
 #include <errno.h>
+#include <linux/sched.h>
 #include <linux/seccomp.h>
 #include <sched.h>
 #include <sys/prctl.h>
@@ -18,6 +19,7 @@ EXPORT int capset(void *header, const void *capabilities);
 enum precaution {
     NO_PRECAUTION,
     PAUSE_THREAD,
+    END_THREAD,
     EXPECT_FILTER,
 };
 
@@ -46,6 +48,21 @@ static enum precaution precaution_for_prctl(int option, long second, long third)
     }
 }
 
+/* No fork handlers run, so the child could find a lock held by a thread that it does not have. */
+static enum precaution precaution_for_clone(unsigned long flags)
+{
+    return flags & CLONE_VM ? NO_PRECAUTION : PAUSE_THREAD;
+}
+
+/* A child on a new stack cannot return through our frame. */
+static enum precaution precaution_for_clone3(const struct clone_args *arguments)
+{
+    if (!vm_is_readable((uintptr_t)arguments) || !vm_is_readable((uintptr_t)&arguments->stack) ||
+        arguments->stack)
+        return NO_PRECAUTION;
+    return precaution_for_clone(arguments->flags);
+}
+
 static enum precaution precaution_for_syscall(long number, long first, long second, long third)
 {
     switch (number) {
@@ -53,6 +70,21 @@ static enum precaution precaution_for_syscall(long number, long first, long seco
         return precaution_for_seccomp((unsigned)first, (unsigned)second, third);
     case SYS_prctl:
         return precaution_for_prctl((int)first, second, third);
+    case SYS_fork:
+        return precaution_for_clone(0);
+    case SYS_clone:
+        return second ? NO_PRECAUTION : precaution_for_clone((unsigned long)first);
+    case SYS_clone3:
+        return precaution_for_clone3((const struct clone_args *)first);
+    case SYS_exit:
+        return END_THREAD;
+    case SYS_setuid:
+    case SYS_setgid:
+    case SYS_setreuid:
+    case SYS_setregid:
+    case SYS_setresuid:
+    case SYS_setresgid:
+    case SYS_setgroups:
     case SYS_capset:
     case SYS_landlock_restrict_self:
     case SYS_setns:
@@ -69,6 +101,8 @@ static void before(enum precaution precaution)
         runtime_before_filter();
     else if (precaution == PAUSE_THREAD)
         background_pause();
+    else if (precaution == END_THREAD)
+        background_stop_if_main_thread();
 }
 
 /* Passes on the call's result and errno. */
@@ -101,10 +135,21 @@ int capset(void *header, const void *capabilities)
     return (int)after(PAUSE_THREAD, NEXT(capset)(header, capabilities));
 }
 
-/* Both of these are variadic, and pass their arguments on whether or not the caller gave them. */
+/* These are variadic, and pass their arguments on whether or not the caller gave them. */
 EXPORT int wrap_prctl(int option, long a, long b, long c, long d) __asm__("prctl");
 EXPORT long wrap_syscall(long number, long a, long b, long c, long d, long e,
                          long f) __asm__("syscall");
+EXPORT int wrap_clone(int (*function)(void *), void *stack, int flags, void *argument,
+                      pid_t *parent_id, void *tls, pid_t *child_id) __asm__("clone");
+
+int wrap_clone(int (*function)(void *), void *stack, int flags, void *argument, pid_t *parent_id,
+               void *tls, pid_t *child_id)
+{
+    const enum precaution precaution = precaution_for_clone((unsigned)flags);
+    before(precaution);
+    return (int)after(precaution,
+                      NEXT(clone)(function, stack, flags, argument, parent_id, tls, child_id));
+}
 
 int wrap_prctl(int option, long a, long b, long c, long d)
 {

@@ -58,5 +58,5 @@ def sites_through(report, function):
     return [
         site
         for site in report["sites"]
-        if any(frame["function"] == function for frame in site["frames"])
+        if any((frame["function"] or "").split("(")[0] == function for frame in site["frames"])
     ]

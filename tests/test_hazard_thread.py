@@ -14,12 +14,24 @@ def test_namespaces_and_capabilities(build, scenario):
     succeed(build("programs/hazards/privileges.c"), scenario)
 
 
-def test_changing_user_while_keeping_capabilities(build):
+@pytest.mark.parametrize("scenario", [
+    "clone_by_syscall", "clone_by_libc", "exit_by_syscall", "fork_in_signal_handler",
+    "fork_with_many_keys",
+])
+def test_going_around_libc(build, scenario):
+    succeed(build("programs/hazards/around_libc.c"), scenario)
+
+
+@pytest.mark.parametrize("program, scenario", [
+    ("privileges.c", "change_user_keeping_capabilities"),
+    ("around_libc.c", "change_user_by_syscall"),
+])
+def test_changing_user(build, program, scenario):
     trial = run("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups", "true",
                 preload=False)
     if trial.returncode != 0:
         pytest.skip(f"this user cannot become another: {trial.stderr.strip()}")
-    succeed(build("programs/hazards/privileges.c"), "change_user_keeping_capabilities")
+    succeed(build(f"programs/hazards/{program}"), scenario)
 
 
 @pytest.mark.parametrize("scenario", [

@@ -2,40 +2,45 @@
 
 #include "base/fatal.h"
 
-/* One bit per rank; only debug builds keep it. */
-static THREAD_LOCAL unsigned held_ranks;
+/* One bit per rank. It is set before a lock is taken and cleared after, for signal handlers. */
+static THREAD_LOCAL volatile unsigned held_ranks;
 
-static void note_taken(const struct lock *lock)
+void lock_mark_held(enum lock_rank rank, bool held)
 {
-    if (DEBUG_BUILD)
-        held_ranks |= 1u << lock->rank;
+    held_ranks = held ? held_ranks | 1u << rank : held_ranks & ~(1u << rank);
+}
+
+bool lock_is_held_from(enum lock_rank rank)
+{
+    return held_ranks >> rank != 0;
 }
 
 void lock_acquire_from_anywhere(struct lock *lock)
 {
+    lock_mark_held(lock->rank, true);
     pthread_mutex_lock(&lock->mutex);
-    note_taken(lock);
 }
 
 void lock_acquire(struct lock *lock)
 {
-    debug_assert(held_ranks >> lock->rank == 0);
+    debug_assert(!lock_is_held_from(lock->rank));
     lock_acquire_from_anywhere(lock);
 }
 
 bool lock_try(struct lock *lock)
 {
-    if (pthread_mutex_trylock(&lock->mutex) != 0)
+    if (held_ranks >> lock->rank & 1)
         return false;
-    note_taken(lock);
-    return true;
+    lock_mark_held(lock->rank, true);
+    const bool taken = pthread_mutex_trylock(&lock->mutex) == 0;
+    lock_mark_held(lock->rank, taken);
+    return taken;
 }
 
 void lock_release(struct lock *lock)
 {
-    if (DEBUG_BUILD)
-        held_ranks &= ~(1u << lock->rank);
     pthread_mutex_unlock(&lock->mutex);
+    lock_mark_held(lock->rank, false);
 }
 
 void lock_init(struct lock *lock, enum lock_rank rank)
@@ -49,6 +54,6 @@ void lock_across_fork(struct lock *lock, enum fork_stage stage)
         lock_release(lock);
         return;
     }
-    debug_assert(held_ranks >> lock->rank <= 1);
+    debug_assert(!lock_is_held_from(lock->rank + 1));
     lock_acquire_from_anywhere(lock);
 }

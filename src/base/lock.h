@@ -15,7 +15,8 @@ enum lock_rank {
     LOCK_HEAP_LIST,
     LOCK_HEAP, /* only the fork handlers hold several */
     LOCK_CHUNKS,
-    LOCK_ARENAS, /* jemalloc's own locks come right after this one */
+    LOCK_ARENAS,
+    LOCK_JEMALLOC, /* stands for its own locks */
     LOCK_MAPPINGS,
     LOCK_METADATA,
 };
@@ -37,6 +38,12 @@ void lock_acquire_from_anywhere(struct lock *lock);
 
 bool lock_try(struct lock *lock);
 void lock_release(struct lock *lock);
+
+/* Whether this thread holds a lock of this rank or a later one. */
+bool lock_is_held_from(enum lock_rank rank);
+
+/* Records a lock that is not a struct lock. */
+void lock_mark_held(enum lock_rank rank, bool held);
 
 /* Makes a lock free, whoever held it: for new locks, and in the child of a fork. */
 void lock_init(struct lock *lock, enum lock_rank rank);

@@ -63,33 +63,41 @@ static struct heap *find_donor(struct pool_id pool)
     return donor;
 }
 
-/* A shelf of the same size class that is mostly holes, or NULL. */
-static struct shelf *sparse_sibling(struct heap *heap, size_t size_class)
+static size_t borrow_from(struct heap *lender, size_t pool, void **blocks, size_t count)
 {
-    size_t index = size_class;
-    do {
-        struct shelf *const shelf = &heap->shelves[index];
-        if (is_too_sparse(peek(shelf->slab_count), peek(shelf->free_blocks),
-                          size_classes[size_class].capacity))
-            return shelf;
-    } while ((index = load_acquire(&pools[index].next_in_class)));
-    return NULL;
-}
-
-/* Looks for holes to fill before the heap grows: the same pool's first, in other heaps. */
-static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size_t count)
-{
-    struct heap *const donor = find_donor(pool);
-    struct heap *const lender = donor ? donor : heap;
-    struct shelf *const shelf = donor                 ? &donor->shelves[pool.index]
-                                : chunks_idle_bytes() ? NULL
-                                                      : sparse_sibling(heap, class_of_pool(pool));
-    if (!shelf)
-        return 0;
     lock_acquire(&lender->lock);
-    count = take_from_shelf(shelf, blocks, count);
+    count = take_from_shelf(&lender->shelves[pool], blocks, count);
     lock_release(&lender->lock);
     return count;
+}
+
+static bool is_sparse(const struct heap *heap, size_t pool, size_t size_class)
+{
+    return heap &&
+           is_too_sparse(peek(heap->shelves[pool].slab_count),
+                         peek(heap->shelves[pool].free_blocks), size_classes[size_class].capacity);
+}
+
+/* Looks for holes to fill before the heap grows: the same pool's in another heap, or failing that
+ * those of any pool of the size class that is too sparse. */
+static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size_t count)
+{
+    struct heap *donor = find_donor(pool);
+    if (donor)
+        return borrow_from(donor, pool.index, blocks, count);
+    if (chunks_idle_bytes() > 0)
+        return 0;
+
+    const size_t size_class = class_of_pool(pool);
+    size_t sibling = size_class;
+    do {
+        if (is_sparse(heap, sibling, size_class))
+            return borrow_from(heap, sibling, blocks, count);
+        donor = load_relaxed(&pools[sibling].donor);
+        if (is_sparse(donor, sibling, size_class))
+            return borrow_from(donor, sibling, blocks, count);
+    } while ((sibling = load_acquire(&pools[sibling].next_in_class)));
+    return 0;
 }
 
 /* Under the heap's lock. */
@@ -187,11 +195,12 @@ static size_t return_to_first_shelf(void **blocks, size_t count)
             list_append(&shelf->partial, &slab->link);
             shelf->partial_count++;
         }
-        i += slab_put(slab, blocks + i, count - i);
+        const size_t returned = slab_put(slab, blocks + i, count - i);
+        i += returned;
+        shelf->free_blocks += returned;
         if (unlikely(slab->free_count == slab_capacity(slab)))
             remove_empty_slab(owner, slab, &unwanted);
     }
-    shelf->free_blocks += count - others;
     offer_if_surplus(owner, pool);
     lock_release(&owner->lock);
 

@@ -70,7 +70,6 @@ static void account_for_growth(struct extent extent, size_t added, struct caller
     footprint_add(added);
     if (extent.raised_peak)
         heap_shed_at_peak();
-    heap_for_allocating();
     report_activity(caller);
 }
 
@@ -79,6 +78,7 @@ void *large_allocate(struct extent_request request, struct caller caller)
     if (request.size >= TOO_LARGE || request.alignment >= TOO_LARGE)
         return NULL;
     request.size = align_up(max_size(request.size, LARGE_SPACING), vm_page_size());
+    heap_for_allocating();
     const struct extent extent = supply_take(request);
     if (!extent.start)
         return NULL;

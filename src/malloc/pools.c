@@ -16,7 +16,7 @@ struct pool_id pool_create(size_t size_class)
     }
     pools[index].size_class = (uint8_t)size_class;
     store_relaxed(&pools[index].next_in_class, load_relaxed(&pools[size_class].next_in_class));
-    store_release(&pools[size_class].next_in_class, (uint16_t)index); /* for sparse_sibling */
+    store_release(&pools[size_class].next_in_class, (uint16_t)index); /* pairs with borrow */
     store_release(&count, index + 1);
     return (struct pool_id){(uint16_t)index};
 }

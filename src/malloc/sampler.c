@@ -14,13 +14,13 @@ static ptrdiff_t draw(struct sampler *sampler)
 
 void sampler_restart(struct sampler *sampler, ptrdiff_t *countdown)
 {
-    sampler->interval = max_size(sampler->interval, growth_sample_interval(footprint()));
+    sampler->interval = max_size(sampler->interval, growth_sample_interval(footprint(), false));
     *countdown = (ptrdiff_t)((double)draw(sampler) * random_fraction(&sampler->random));
 }
 
-void sampler_tighten(struct sampler *sampler, ptrdiff_t *countdown)
+void sampler_tighten(struct sampler *sampler, ptrdiff_t *countdown, bool familiar)
 {
-    sampler->interval = growth_sample_interval(footprint());
+    sampler->interval = growth_sample_interval(footprint(), familiar);
     if (sampler->weight > 2 * sampler->interval)
         sampler_restart(sampler, countdown);
 }

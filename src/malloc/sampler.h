@@ -12,8 +12,9 @@ struct sampler {
 
 /* `countdown` is in granules, and a sample is due when it goes below zero. */
 
-/* The heap is growing, so there is something to learn: sample densely again. */
-void sampler_tighten(struct sampler *sampler, ptrdiff_t *countdown);
+/* The heap is growing, so there is something to learn: sample densely again. Growth is `familiar`
+ * if it reuses resident memory for a site that has a pool already. */
+void sampler_tighten(struct sampler *sampler, ptrdiff_t *countdown, bool familiar);
 
 /* Starts a new countdown. */
 void sampler_restart(struct sampler *sampler, ptrdiff_t *countdown);

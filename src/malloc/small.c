@@ -60,8 +60,6 @@ void *small_allocate(struct pool_id pool, size_t size, struct caller caller)
 
     struct refill refill = {0};
     if (bin->top == bin->bottom) {
-        /* Taking a chunk can enter jemalloc and, once per thread, malloc again. Blocks which that
-         * leaves in the bin are overwritten here: lost, but never handed out twice. */
         refill = heap_take_blocks(heap, pool, bin->bottom, half_of(bin));
         if (refill.count == 0)
             return NULL;
@@ -71,9 +69,9 @@ void *small_allocate(struct pool_id pool, size_t size, struct caller caller)
 
     const bool sampled = sample_if_due(heap, block, size, caller);
 
-    /* Growth that only reuses a site's freed slabs has been learned from before. */
-    if (refill.fresh || (refill.grew && is_shared(pool)))
-        sampler_tighten(&heap->sampler, &this_thread.sample_countdown);
+    if (refill.grew)
+        sampler_tighten(&heap->sampler, &this_thread.sample_countdown,
+                        !refill.fresh && !is_shared(pool));
     if (sampled || refill.grew)
         report_activity(caller);
     return block;

@@ -2,6 +2,7 @@
 
 #include "malloc/heap_list.h"
 #include "malloc/observer.h"
+#include "pages/jemalloc.h"
 
 /* glibc frees a few blocks after a thread's destructors have run. A heap adopted that late would
  * never be given up, so a thread that only frees must first show that it does so for a living. */
@@ -41,8 +42,12 @@ void flush_own_bins(void)
     }
 }
 
-static void on_thread_exit(void *heap)
+static void on_thread_exit(void *unused)
 {
+    (void)unused;
+    struct heap *const heap = this_thread.heap;
+    if (!heap)
+        return;
     flush_own_bins();
     this_thread.bins = no_bins;
     this_thread.heap = NULL;
@@ -58,6 +63,7 @@ static void on_thread_exit(void *heap)
  * that need no allocation, ours also sees a heap that another's adopts in the final round. */
 static void create_exit_key(void)
 {
+    jemalloc_reserve_key();
     pthread_key_t keys[32];
     size_t count = 0;
     while (count < COUNT_OF(keys) && (count == 0 || keys[count - 1] + 1 < COUNT_OF(keys)) &&

@@ -18,6 +18,11 @@ pid_t parent_process_id(void)
     return (pid_t)SYSCALL(getppid);
 }
 
+pid_t thread_id(void)
+{
+    return (pid_t)SYSCALL(gettid);
+}
+
 /* The two words are glibc's stack canary and pointer guard. Free blocks hold the secret, so it
  * must give away neither. */
 uint64_t process_secret(void)

@@ -8,6 +8,7 @@
 
 pid_t process_id(void);
 pid_t parent_process_id(void);
+pid_t thread_id(void);
 
 /* Differs from run to run, and costs no system call. */
 uint64_t process_secret(void);

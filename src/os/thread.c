@@ -24,7 +24,7 @@ static void drop_real_time_priority(void)
 static void *run(void *argument)
 {
     struct quiet_thread *const thread = argument;
-    thread->id = (pid_t)SYSCALL(gettid);
+    thread->id = thread_id();
     SYSCALL(prctl, PR_SET_NAME, "hotheap");
     drop_real_time_priority();
     thread->body();

@@ -142,6 +142,19 @@ static bool start(unsigned arena)
     return is_started(arena);
 }
 
+static void enter_jemalloc(void)
+{
+    was_committed = false;
+    lock_mark_held(LOCK_JEMALLOC, true);
+}
+
+/* Returns whether it handed out fresh pages. */
+static bool leave_jemalloc(void)
+{
+    lock_mark_held(LOCK_JEMALLOC, false);
+    return was_committed;
+}
+
 size_t arena_capacity(size_t size)
 {
     const size_t doubling = (size_t)1 << (63 - __builtin_clzl(size - 1));
@@ -156,27 +169,29 @@ void *arena_allocate(size_t size, size_t alignment, bool zeroed, bool *fresh)
     if (!is_started(arena) && !start(arena))
         return NULL;
 
-    was_committed = false;
+    enter_jemalloc();
     const int log_alignment = alignment > vm_page_size() ? (int)lowest_bit(alignment) : 0;
     void *const block =
         jemalloc_mallocx(size, MALLOCX_ARENA(arena) | MALLOCX_TCACHE_NONE |
                                    MALLOCX_LG_ALIGN(log_alignment) | (zeroed ? MALLOCX_ZERO : 0));
-    *fresh = was_committed;
+    *fresh = leave_jemalloc();
     return block;
 }
 
 void arena_free(void *start)
 {
+    enter_jemalloc();
     jemalloc_dallocx(start, MALLOCX_TCACHE_NONE);
+    leave_jemalloc();
     if (load_relaxed(&scarce))
         arenas_purge();
 }
 
 bool arena_resize_in_place(void *start, size_t size, bool *fresh)
 {
-    was_committed = false;
+    enter_jemalloc();
     const bool resized = jemalloc_xallocx(start, size, 0, 0) == arena_capacity(size);
-    *fresh = was_committed;
+    *fresh = leave_jemalloc();
     return resized;
 }
 
@@ -185,11 +200,14 @@ size_t arenas_committed_bytes(void)
     return load_relaxed(&committed);
 }
 
+/* Under the lock, because the child of a fork in the middle of a purge would never purge again. */
 static void tell_all(const char *command)
 {
+    lock_acquire(&lock);
     for (unsigned arena = 0; arena < ARENA_COUNT; arena++)
         if (is_started(arena))
             control(arena, command, NULL, 0);
+    lock_release(&lock);
 }
 
 void arenas_decay(void)

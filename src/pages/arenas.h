@@ -1,5 +1,5 @@
 /* jemalloc's arenas, fed through extent hooks from our mappings. Threads are spread over a few.
- * Call these with no lock held: jemalloc may call malloc on a thread's first visit. */
+ * Call these with no lock held. */
 #pragma once
 
 #include "base/lock.h"

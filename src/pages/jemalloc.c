@@ -34,6 +34,27 @@ void jemalloc_across_fork(enum fork_stage stage)
         fork_handlers[stage]();
 }
 
+static pthread_key_t key;
+static bool has_key;
+static void (*key_destructor)(void *);
+
+static void destroy_thread_state(void *state)
+{
+    key_destructor(state);
+}
+
+void jemalloc_reserve_key(void)
+{
+    has_key = pthread_key_create(&key, destroy_thread_state) == 0;
+}
+
+int jemalloc_sees_key_create(pthread_key_t *result, void (*destructor)(void *))
+{
+    key_destructor = destructor;
+    *result = key;
+    return has_key ? 0 : pthread_key_create(result, destructor);
+}
+
 /* For its own records; the heap's memory comes through the extent hooks. */
 void *jemalloc_sees_mmap(void *address, size_t size)
 {

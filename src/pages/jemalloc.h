@@ -15,5 +15,9 @@ HIDDEN __typeof__(mallctl) jemalloc_mallctl;
  * option that turns this off, so it must be cleared before the first call. */
 extern HIDDEN bool jemalloc_pads_large_blocks;
 
+/* Sets a pthread key aside for jemalloc while the low ones are free. With a high one, its first
+ * use in each thread would call malloc, even from a fork handler. */
+void jemalloc_reserve_key(void);
+
 /* Runs the fork handlers that jemalloc asked for, if it has started. */
 void jemalloc_across_fork(enum fork_stage stage);

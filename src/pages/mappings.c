@@ -85,9 +85,7 @@ void *mapping_create(size_t size, size_t alignment)
     if (!start)
         return NULL;
     mappings_lock();
-    const bool covered = page_map_reserve(size);
-    if (covered)
-        page_map_cover(range_at(start, size));
+    const bool covered = page_map_cover(range_at(start, size));
     mappings_unlock();
     if (!covered)
         vm_unmap(range_at(start, size));
@@ -110,6 +108,8 @@ void *mapping_resize(struct range range, size_t new_size)
     void *const start = page_map_reserve(new_size) ? vm_remap(range, new_size) : NULL;
     if (start)
         page_map_cover(range_at(start, new_size));
+    else
+        page_map_drop_reserve();
     mappings_unlock();
     return start;
 }

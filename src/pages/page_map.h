@@ -64,10 +64,11 @@ static inline bool is_in_segment(const void *address)
            load_relaxed(&segment_entry_of((uintptr_t)address)->segment);
 }
 
-/* These two are called under the mappings lock. After page_map_reserve(size) has succeeded,
+/* These three are called under the mappings lock. After page_map_reserve(size) has succeeded,
  * page_map_cover cannot fail for a range of that size. */
 bool page_map_reserve(size_t size);
-void page_map_cover(struct range range);
+void page_map_drop_reserve(void);
+bool page_map_cover(struct range range);
 
 /* The first segment-aligned address, at or above `address`, that may hold memory of ours; or 0. */
 uintptr_t page_map_next_segment(uintptr_t address);

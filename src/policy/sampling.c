@@ -1,10 +1,11 @@
 #include "policy/sampling.h"
 
-/* A slab's worth keeps the cost far below that of the page faults of the same growth. A larger
+/* A slab's worth keeps the cost far below that of the page faults of the same growth; familiar
+ * growth takes none. A larger
  * heap is sampled more thinly, so that the table of samples grows only with its logarithm. */
-size_t growth_sample_interval(size_t heap_bytes)
+size_t growth_sample_interval(size_t heap_bytes, bool familiar)
 {
-    return max_size(64 * KIB, heap_bytes / 2048);
+    return max_size(familiar ? 512 * KIB : 64 * KIB, heap_bytes / 2048);
 }
 
 size_t relaxed_sample_interval(size_t interval)

@@ -4,7 +4,7 @@
 #include "base/macros.h"
 
 /* The mean bytes between samples while a heap of `heap_bytes` is growing. */
-size_t growth_sample_interval(size_t heap_bytes);
+size_t growth_sample_interval(size_t heap_bytes, bool familiar);
 
 /* The interval after one more sample. A heap that only churns has little to teach. */
 size_t relaxed_sample_interval(size_t interval);

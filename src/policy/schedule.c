@@ -29,11 +29,11 @@ struct duration report_interval(size_t reports_done, struct duration cpu)
     return paced(wanted, reports_done, cpu, report_budget);
 }
 
-/* Unused time does not pile up, but debt does: one collapse can cost several windows' worth. */
+/* Debt is carried over, since one collapse can cost several windows' worth. */
 struct duration collapse_allowance(struct duration left, struct duration window)
 {
-    return (struct duration){(left.ns < 0 ? left.ns : 0) +
-                             (int64_t)((double)window.ns * collapse_budget)};
+    const struct duration sum = {left.ns + (int64_t)((double)window.ns * collapse_budget)};
+    return sum.ns < COLLAPSE_SAVINGS.ns ? sum : COLLAPSE_SAVINGS;
 }
 
 /* A decay reads one descriptor per slab. */

@@ -123,6 +123,12 @@ static void on_last_thread_leaving(void)
     lock_release(&lock);
 }
 
+void background_stop_if_main_thread(void)
+{
+    if (load_relaxed(&is_running) && may_act() && thread_id() == own_process)
+        on_last_thread_leaving();
+}
+
 void background_enable(const struct options *chosen)
 {
     static const struct heap_observer observer = {on_heap_activity, on_last_thread_leaving};
@@ -145,7 +151,7 @@ void background_pause(void)
 void background_resume(void)
 {
     if (pause_depth == 1 && holds_pause) {
-        if (was_running)
+        if (was_running && may_act())
             start();
         holds_pause = false;
         lock_release(&lock);
@@ -167,6 +173,9 @@ void background_reset_in_child(void)
 {
     own_process = process_id();
     lock_init(&lock, LOCK_BACKGROUND);
+    lock_mark_held(LOCK_BACKGROUND, false);
+    pause_depth = 0;
+    holds_pause = false;
     store_relaxed(&is_running, false);
     store_relaxed(&has_run, false);
     store_relaxed(&delay, DELAY_AFTER_FORK);

@@ -17,6 +17,10 @@ bool is_own_process(void);
 void background_pause(void);
 void background_resume(void);
 
+/* For a raw exit system call, which runs no destructors: ours must not be the thread that is left.
+ */
+void background_stop_if_main_thread(void);
+
 /* Starting a thread takes one of the loader's locks, so it must not be done under another. */
 void background_enter_loader(void);
 void background_leave_loader(void);

@@ -13,12 +13,13 @@ void _IO_list_lock(void);
 void _IO_list_unlock(void);
 void _IO_list_resetlock(void);
 
-/* A lone thread takes no locks, as in glibc, and so may fork from a signal handler. */
+/* A lone thread needs no locks. Nor can a signal handler that interrupted malloc have them: its
+ * child is fit only to exec or exit, as on glibc. */
 static THREAD_LOCAL bool took_locks;
 
 void fork_prepare(void)
 {
-    took_locks = !__libc_single_threaded;
+    took_locks = !__libc_single_threaded && !lock_is_held_from(LOCK_SAMPLES);
     if (!took_locks)
         return;
     _IO_list_lock();

@@ -69,11 +69,9 @@ static bool add_mapping(struct range mapping, const struct page_usage *usage, vo
     return true;
 }
 
-/* MADV_COLD skips pages that a fork has left shared, so their bits say nothing. */
 static bool has_result(const struct probe *probe)
 {
-    return probe->covered_bytes == range_length(probe->span.range) && probe->usage.shared == 0 &&
-           span_is_current(&probe->span);
+    return probe->covered_bytes == range_length(probe->span.range) && span_is_current(&probe->span);
 }
 
 bool accessed_bit_read(struct probe_set *set)

@@ -10,8 +10,11 @@
 enum {
     CANDIDATES = 8,
     CHECKS = 64,
-    FEWEST_AUDITS = 1,
     MOST_AUDITS = 64,
+};
+
+enum {
+    WINDOWS_PER_AUDIT = 8
 };
 
 /* Picks about `wanted` runs at random, going by how many there were a window ago. */
@@ -24,20 +27,21 @@ struct lottery {
 
 static struct lottery candidates = {.wanted = CANDIDATES};
 static struct lottery checks = {.wanted = CHECKS};
-static struct lottery audits = {.wanted = FEWEST_AUDITS};
+static struct lottery audits;
 static struct random generator;
 
 static uintptr_t audited[MOST_AUDITS];
 static bool audit_failed;
 
-static struct duration allowance; /* for collapses, which copy the run; negative when in debt */
+static struct duration allowance =
+    COLLAPSE_SAVINGS; /* for collapses, which copy the run; negative when in debt */
 
 static bool wins(struct lottery *lottery)
 {
-    lottery->entrants++;
+    const size_t left = excess(lottery->entrants_before, lottery->entrants++);
     const bool won =
         lottery->winners < lottery->wanted &&
-        random_fraction(&generator) * (double)lottery->entrants_before < (double)lottery->wanted;
+        random_fraction(&generator) * (double)left < (double)(lottery->wanted - lottery->winners);
     lottery->winners += won;
     return won;
 }
@@ -49,8 +53,8 @@ static void reopen(struct lottery *lottery)
 
 void huge_runs_open_window(void)
 {
-    if (audits.winners > 0)
-        audits.wanted = audit_failed ? MOST_AUDITS : FEWEST_AUDITS;
+    static size_t windows;
+    audits.wanted = audit_failed ? MOST_AUDITS : ++windows % WINDOWS_PER_AUDIT == 0;
     audit_failed = false;
     reopen(&candidates);
     reopen(&checks);

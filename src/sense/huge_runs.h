@@ -1,8 +1,8 @@
 /* Gives huge pages to runs that are dense and hot, and takes them away again.
  *
  * A run is collapsed only after a probe of that very run found nearly every page touched. From then
- * on it has one accessed bit, which cannot show that most of it has gone cold. So each window also
- * splits a few to look again, and many more once one of those turns out sparse. */
+ * on it has one accessed bit, which cannot show that most of it has gone cold. So now and then one
+ * is split to look again, and many more if it turns out sparse. */
 #pragma once
 
 #include "base/duration.h"

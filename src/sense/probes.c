@@ -5,7 +5,7 @@
 #include "sense/verdicts.h"
 
 enum {
-    SAMPLE_PROBES = 256, /* per window, shared among the groups */
+    SAMPLE_PROBES = 240, /* per window, shared among the groups */
     WHOLE_RUN_COST = 4,  /* a probe of a whole run counts as this many */
 };
 
@@ -32,8 +32,11 @@ static bool is_probed_by_runs(struct group_id group)
 static void set_strides(void)
 {
     double claims = 0;
-    for (uint16_t index = 0; index < group_count(); index++)
-        claims += probe_claim(verdict_of((struct group_id){index})->live_bytes);
+    size_t claimants = 0;
+    for (struct group_id group = {0}; group.index < group_count(); group.index++) {
+        claims += probe_claim(verdict_of(group)->live_bytes);
+        claimants += verdict_of(group)->live_bytes > 0;
+    }
 
     for (struct group_id group = {0}; group.index < group_count(); group.index++) {
         const size_t live_bytes = verdict_of(group)->live_bytes;
@@ -43,7 +46,7 @@ static void set_strides(void)
         if (is_probed_by_runs(group) && probes > 1)
             probes = 1 + (probes - 1) / WHOLE_RUN_COST;
         /* Every group gets one while there are few enough. */
-        if (probes < 1 && probes > 0.25)
+        if (probes < 1 && claimants <= SAMPLE_PROBES / 2)
             probes = 1;
         const double bytes = (double)live_bytes / probes;
         strides[group.index] = (struct stride){bytes, bytes * random_fraction(&generator)};

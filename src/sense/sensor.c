@@ -37,6 +37,11 @@ static struct duration close_window(const struct options *options)
         return collapsing;
     huge_runs_close_window(time_between(window_start, now));
     for (const struct probe *probe = window.probes; probe < window.probes + window.count; probe++) {
+        /* MADV_COLD skips pages that a fork has left shared, so their bits say nothing. */
+        if (probe->usage.shared > 0) {
+            verdicts_add_blind_probe(probe->span.group, probe->weight);
+            continue;
+        }
         if (probe->weight > 0)
             verdicts_add_probe(probe->span.group, result_of(probe), probe->weight);
         if (probe->decides_on_run)

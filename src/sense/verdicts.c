@@ -49,12 +49,16 @@ void verdicts_add_probe(struct group_id group, struct hot_share result, double w
     verdict->probed_pages += result.pages;
 }
 
-static void close_window(struct verdict *verdict, struct moment start)
+void verdicts_add_blind_probe(struct group_id group, double weight)
+{
+    verdict_of(group)->blind_weight += weight;
+}
+
+static void blend_in(struct verdict *verdict, struct moment start)
 {
     const struct hot_share window = {verdict->touched_weight / verdict->probed_weight,
                                      verdict->probed_pages};
     verdict->estimate = blend_window(verdict->estimate, window);
-    verdict->touched_weight = verdict->probed_weight = verdict->probed_pages = 0;
     if (!is_idle(verdict->estimate) || !is_idle(window)) {
         verdict->idle_since = (struct moment){0};
         verdict->demoted_bytes = 0;
@@ -63,10 +67,22 @@ static void close_window(struct verdict *verdict, struct moment start)
     }
 }
 
+/* The probes that a fork leaves readable are those that were written to: no fair sample. And where
+ * the sharing has just ended, it may have done so only after this window's probes were armed. */
+static void close_window(struct verdict *verdict, struct moment start)
+{
+    const bool is_blind = verdict->blind_weight > verdict->probed_weight / 8;
+    if (!is_blind && !verdict->was_blind)
+        blend_in(verdict, start);
+    verdict->was_blind = is_blind;
+    verdict->touched_weight = verdict->probed_weight = verdict->probed_pages = 0;
+    verdict->blind_weight = 0;
+}
+
 void verdicts_close_window(struct moment start)
 {
     for (struct verdict *verdict = verdicts; verdict < verdicts + groups_used; verdict++)
-        if (verdict->probed_weight > 0)
+        if (verdict->probed_weight + verdict->blind_weight > 0)
             close_window(verdict, start);
 }
 

@@ -16,6 +16,9 @@ struct verdict {
     double touched_weight;
     double probed_weight;
     double probed_pages;
+    double blind_weight;
+
+    bool was_blind; /* in the previous window */
 };
 
 struct verdict *verdict_of(struct group_id group);
@@ -28,6 +31,8 @@ void verdicts_open_window(void);
 
 /* `weight` is the part of the group that the probe stands for, in any one unit. */
 void verdicts_add_probe(struct group_id group, struct hot_share result, double weight);
+
+void verdicts_add_blind_probe(struct group_id group, double weight);
 
 /* Blends in the results of a window that began at `start`. */
 void verdicts_close_window(struct moment start);
