@@ -8,7 +8,15 @@
 /* A thread may take a lock only while all that it holds come earlier in this list. */
 enum lock_rank {
     LOCK_BACKGROUND,
+    LOCK_COLLECTOR, /* starting and stopping its thread */
+    LOCK_CYCLE,
     LOCK_REPORT,
+    LOCK_ROOTS,
+    LOCK_TYPES,
+    LOCK_HANDLES,
+    LOCK_PINS,
+    LOCK_MANAGED_PAGES,
+    LOCK_MARK_WORK,
     LOCK_SAMPLES,
     LOCK_SITES,
     LOCK_CALL_SITES,
