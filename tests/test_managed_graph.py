@@ -1,0 +1,64 @@
+"""The collector against its model. HOTHEAP_TEST_SEED repeats the choices of a failed run."""
+
+import os
+import random
+
+import pytest
+from harness import succeed
+
+BUILDS = [
+    (compiler, *flags)
+    for compiler in ("gcc", "clang")
+    for flags in (["-O0"], ["-O2"], ["-O3", "-flto"])
+]
+
+KNOBS = ("hotness", "cold_page", "cold_confidence", "relocate_all", "lazy_relocate")
+
+# Configurations 1 to 18 in Table 2 of the HCSGC paper.
+CONFIGURATIONS = [
+    *((0, 0, 0, relocate_all, lazy) for relocate_all in (0, 1) for lazy in (0, 1)),
+    *((1, cold_page, confidence, 0, lazy)
+      for cold_page in (0, 1) for lazy in (0, 1) for confidence in (0, 0.5, 1)),
+    *((1, 1, 0, 1, lazy) for lazy in (0, 1)),
+]
+
+STRESS = "stress=1,verify=1"
+CYCLES = 40
+
+
+@pytest.fixture
+def run_model(build_managed):
+    def run(compiler, *flags, options, preload=False, cycles=CYCLES):
+        seed = os.environ.get("HOTHEAP_TEST_SEED") or str(random.getrandbits(63))
+        print(f"HOTHEAP_TEST_SEED={seed}")
+        program = build_managed("stress/graph_model.c", *flags, compiler=compiler)
+        output = succeed(program, seed, cycles, options=options, preload=preload)
+        figures = {name: int(value) for name, value in map(str.split, output.splitlines())}
+        assert figures["seed"] == int(seed)
+        assert figures["nodes"] > 100 and figures["cycles"] >= cycles
+        assert figures["by_mutators"] > 0 and figures["by_collector"] > 0
+
+    return run
+
+
+@pytest.mark.parametrize("how", BUILDS, ids="".join)
+def test_with_auto(run_model, how):
+    run_model(*how, options=STRESS)
+
+
+@pytest.mark.parametrize("number", range(1, 19))
+def test_configuration_of_the_paper(run_model, number):
+    knobs = ",".join(f"{knob}={value}" for knob, value in zip(KNOBS, CONFIGURATIONS[number - 1]))
+    run_model(*BUILDS[number % len(BUILDS)], options=f"{STRESS},{knobs}")
+
+
+def test_with_the_preload(run_model):
+    run_model("gcc", "-O2", options=STRESS, preload=True)
+
+
+def test_with_parallel_marking(run_model):
+    run_model("gcc", "-O2", options=f"{STRESS},gc_threads=3")
+
+
+def test_without_stress(run_model):
+    run_model("gcc", "-O2", options="verify=1,relocate_all=on")
