@@ -1,0 +1,47 @@
+"""A thread may stay stopped between any two instructions of an inline path for whole cycles."""
+
+import platform
+
+import pytest
+from harness import succeed
+
+pytestmark = pytest.mark.skipif(platform.machine() != "x86_64", reason="uses the x86 trap flag")
+
+OPERATIONS = ["allocate", "load", "load_while_cut", "store", "deref"]
+
+
+@pytest.fixture
+def step_through(build_managed):
+    def run(operation, path, compiler, level, options):
+        program = build_managed("programs/managed/single_step.c", level, compiler=compiler)
+        output = succeed(program, operation, path, preload=False, options=f"verify=1,{options}")
+        trials, moves, deaths = map(int, output.split())
+        assert trials >= 6
+        return trials, moves, deaths
+
+    return run
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+@pytest.mark.parametrize("level", ["-O0", "-O2"])
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_fast_path(step_through, operation, compiler, level):
+    trials, moves, deaths = step_through(operation, "fast", compiler, level, "relocate_all=on")
+    # Until the thread has read the slot, nothing holds the object; from then on the thread does.
+    if operation in ("load", "deref"):
+        assert 0 < moves < trials
+    elif operation == "load_while_cut":
+        assert 0 < deaths < trials
+    elif operation == "store":
+        assert moves < trials
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_on_the_way_to_the_slow_path(step_through, operation, compiler):
+    step_through(operation, "slow", compiler, "-O2", "relocate_all=on")
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_resuming_in_any_phase(step_through, operation):
+    step_through(operation, "fast", "gcc", "-O2", "stress=1")
