@@ -9,13 +9,6 @@
 
 /* Paths go through thread-self, because /proc/self shows no memory once the main thread is gone. */
 
-typedef bool line_visitor(const char *line, void *context);
-
-struct buffer {
-    char *bytes;
-    size_t size;
-};
-
 /* Longer than any line, which may end in a path. */
 static char background_bytes[16 * KIB];
 static const struct buffer background_buffer = {background_bytes, sizeof background_bytes};
@@ -42,14 +35,20 @@ static int read_lines(long descriptor, struct buffer buffer, line_visitor *visit
     }
 }
 
-static int visit_lines(const char *path, struct buffer buffer, line_visitor *visit, void *context)
+int proc_visit_lines(int folder, const char *path, struct buffer buffer, line_visitor *visit,
+                     void *context)
 {
-    const long descriptor = SYSCALL(openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
+    const long descriptor = SYSCALL(openat, folder, path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return (int)-descriptor;
     const int error = read_lines(descriptor, buffer, visit, context);
     SYSCALL(close, descriptor);
     return error;
+}
+
+static int visit_lines(const char *path, struct buffer buffer, line_visitor *visit, void *context)
+{
+    return proc_visit_lines(AT_FDCWD, path, buffer, visit, context);
 }
 
 static unsigned digit_value(char character)
@@ -59,8 +58,7 @@ static unsigned digit_value(char character)
     return character >= 'a' && character <= 'f' ? (unsigned)(character - 'a') + 10 : 16;
 }
 
-/* Skips spaces and a dash, then reads a number and moves past it. */
-static size_t take_number(const char **cursor, unsigned base)
+size_t take_number(const char **cursor, unsigned base)
 {
     size_t value = 0;
     for (*cursor += strspn(*cursor, " -"); digit_value(**cursor) < base; ++*cursor)

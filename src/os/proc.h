@@ -3,6 +3,19 @@
 
 #include "base/range.h"
 
+struct buffer {
+    char *bytes;
+    size_t size;
+};
+
+/* Calls `visit` for each line of a file, until it returns false. */
+typedef bool line_visitor(const char *line, void *context);
+int proc_visit_lines(int folder, const char *path, struct buffer buffer, line_visitor *visit,
+                     void *context);
+
+/* Skips spaces and a dash, then reads a number and moves past it. */
+size_t take_number(const char **cursor, unsigned base);
+
 int proc_resident_bytes(size_t *bytes);
 
 /* The two below share a buffer: only the background thread may call them. */

@@ -1,5 +1,6 @@
 #include "os/thread.h"
 
+#include "base/fatal.h"
 #include "os/arch.h"
 #include "os/process.h"
 
@@ -11,6 +12,38 @@
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+
+/* The running threads. An entry names the process too, so that a fork's child finds none. */
+static _Atomic uint64_t registry[32];
+
+static uint64_t entry_for(pid_t id)
+{
+    return (uint64_t)process_id() << 32 | (uint32_t)id;
+}
+
+static void enrol(pid_t id)
+{
+    const uint64_t entry = entry_for(id);
+    for (size_t i = 0; i < COUNT_OF(registry); i++) {
+        uint64_t old = registry[i];
+        if (old >> 32 != entry >> 32 && atomic_compare_exchange_strong(&registry[i], &old, entry))
+            return;
+    }
+    fatal("too many threads of its own");
+}
+
+static _Atomic uint64_t *find_entry(pid_t id)
+{
+    for (size_t i = 0; i < COUNT_OF(registry); i++)
+        if ((pid_t)registry[i] == id && registry[i] == entry_for(id))
+            return &registry[i];
+    return NULL;
+}
+
+bool thread_is_quiet(pid_t id)
+{
+    return find_entry(id) != NULL;
+}
 
 /* A thread inherits its creator's policy, and our work must not run ahead of the program's. */
 static void drop_real_time_priority(void)
@@ -24,10 +57,13 @@ static void drop_real_time_priority(void)
 static void *run(void *argument)
 {
     struct quiet_thread *const thread = argument;
+    enrol(thread_id());
     thread->id = thread_id();
+    SYSCALL(futex, &thread->id, FUTEX_WAKE_PRIVATE, 1);
     SYSCALL(prctl, PR_SET_NAME, "hotheap");
     drop_real_time_priority();
     thread->body();
+    *find_entry(thread->id) = 0;
     return NULL;
 }
 
@@ -44,6 +80,7 @@ static int create(struct quiet_thread *thread, size_t stack_size)
 int quiet_thread_start(struct quiet_thread *thread, void (*body)(void))
 {
     thread->body = body;
+    thread->id = 0;
     thread->stopping = false;
 
     sigset_t all;
@@ -55,7 +92,16 @@ int quiet_thread_start(struct quiet_thread *thread, void (*body)(void))
     for (size_t size = MIB; error == EINVAL && size <= GIB; size *= 4)
         error = create(thread, size);
     pthread_sigmask(SIG_SETMASK, &saved, NULL);
+
+    /* Until it has enrolled, a pause would stop it, and might then wait for its help. */
+    while (!error && !thread->id)
+        SYSCALL(futex, &thread->id, FUTEX_WAIT_PRIVATE, 0);
     return error;
+}
+
+uintptr_t quiet_thread_start_routine(void)
+{
+    return (uintptr_t)run;
 }
 
 void quiet_thread_stop(struct quiet_thread *thread)
@@ -98,4 +144,10 @@ int quiet_thread_leave_descriptors(void)
     for (rlim_t descriptor = 0; result == 0 && descriptor < limit.rlim_cur; descriptor++)
         SYSCALL(close, descriptor);
     return (int)-result;
+}
+
+void thread_nap(struct duration length)
+{
+    const struct timespec nap = {length.ns / 1000000000, length.ns % 1000000000};
+    SYSCALL(nanosleep, &nap);
 }

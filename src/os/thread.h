@@ -11,7 +11,7 @@
 struct quiet_thread {
     void (*body)(void);
     pthread_t handle;
-    pid_t id;
+    _Atomic pid_t id;
     _Atomic uint32_t stopping;
 };
 
@@ -21,8 +21,17 @@ int quiet_thread_start(struct quiet_thread *thread, void (*body)(void));
 /* Returns once the kernel no longer counts the thread as part of the process. */
 void quiet_thread_stop(struct quiet_thread *thread);
 
+/* Whether the thread with this id is running its body. Safe in a signal handler. */
+bool thread_is_quiet(pid_t id);
+
+/* The function that pthread_create is given. */
+uintptr_t quiet_thread_start_routine(void);
+
 /* For the body: sleeps until `deadline`, or returns false as soon as it should end. */
 bool quiet_thread_sleep(struct quiet_thread *thread, struct moment deadline);
 
 /* For the body, before it opens a file. Returns 0 or an errno. */
 int quiet_thread_leave_descriptors(void);
+
+/* May end early. */
+void thread_nap(struct duration length);

@@ -1,0 +1,137 @@
+#include "os/control_block.h"
+
+#include "base/list.h"
+#include "os/process.h"
+#include "os/readable.h"
+#include "os/thread.h"
+#include "os/vm.h"
+
+#include <errno.h>
+
+extern void *__libc_stack_end;
+
+enum {
+    WORD = sizeof(uintptr_t),
+    KEY_BLOCK_SIZE = 32 * 2 * WORD,
+    KEY_BLOCK_COUNT = 32,
+    SIZE_LIMIT = 4096,
+    THREAD_LIMIT = 1 << 22,
+};
+
+/* An entry of the dynamic thread vector. Its length is in the entry before the first. */
+struct vector_entry {
+    uintptr_t value;
+    void *allocation;
+};
+
+/* The members are indices of words. */
+static struct {
+    size_t size;
+    size_t locals_size; /* a little too much: it takes in the first frames of a stack */
+    size_t link;        /* in a list of threads; before the thread's id */
+    size_t key_blocks;  /* after the first such block, to which it points */
+    size_t result;      /* before the scheduling policy and the start routine */
+    size_t stack;       /* its start, then its size */
+} layout;
+
+static const uintptr_t *words_of(uintptr_t block)
+{
+    return (const uintptr_t *)block;
+}
+
+static bool is_own_stack(struct range stack, uintptr_t block)
+{
+    return stack.start % vm_page_size() == 0 && stack.start < block && stack.end > block &&
+           stack.end - block <= 16 * SIZE_LIMIT && stack.end % vm_page_size() == 0;
+}
+
+int control_block_learn_layout(void)
+{
+    if (layout.size)
+        return 0;
+    const uintptr_t block = (uintptr_t)__builtin_thread_pointer();
+    const uintptr_t *const words = words_of(block);
+    const pid_t id = thread_id();
+    for (size_t i = 2; i < SIZE_LIMIT / WORD; i++) {
+        if (!layout.link && (pid_t)words[i] == id)
+            layout.link = i - 2;
+        if (words[i] == (uintptr_t)&words[i] - KEY_BLOCK_SIZE)
+            layout.key_blocks = i;
+        if (words[i] == quiet_thread_start_routine())
+            layout.result = i - 2;
+        if (layout.link && layout.key_blocks && layout.result &&
+            is_own_stack((struct range){words[i], words[i] + words[i + 1]}, block)) {
+            layout.stack = i;
+            layout.size = min_size(words[i] + words[i + 1] - block, SIZE_LIMIT);
+            layout.locals_size = block - (uintptr_t)__builtin_frame_address(0);
+            return 0;
+        }
+    }
+    return ENOTSUP;
+}
+
+struct range control_block_stack(uintptr_t block)
+{
+    const uintptr_t start = words_of(block)[layout.stack];
+    if (start)
+        return (struct range){start, block};
+
+    static uintptr_t main_stack_start;
+    const uintptr_t end = (uintptr_t)__libc_stack_end;
+    main_stack_start =
+        start_of_mapped_run(main_stack_start ? main_stack_start : align_down(end, vm_page_size()));
+    return (struct range){main_stack_start, end};
+}
+
+struct range control_block_with_locals(uintptr_t block)
+{
+    return (struct range){block - layout.locals_size, block + layout.size};
+}
+
+void control_block_visit_later_keys(uintptr_t block, range_visitor *visit, void *context)
+{
+    const uintptr_t *const key_blocks = words_of(block) + layout.key_blocks;
+    for (size_t i = 1; i < KEY_BLOCK_COUNT; i++)
+        if (key_blocks[i])
+            visit((struct range){key_blocks[i], key_blocks[i] + KEY_BLOCK_SIZE}, context);
+}
+
+/* The thread may have been stopped while it was replacing its vector. */
+uintptr_t control_block_locals_of(uintptr_t block, size_t module_id)
+{
+    const struct vector_entry *const vector = (const struct vector_entry *)words_of(block)[1];
+    if (!range_is_readable(range_at(vector - 1, (module_id + 2) * sizeof *vector)) ||
+        module_id > vector[-1].value || vector[module_id].value == UINTPTR_MAX)
+        return 0;
+    return vector[module_id].value;
+}
+
+/* A block starts with its own address. Returns the list's head, which is in no block. glibc keeps
+ * the forward links whole at every instruction. */
+static const struct link *visit_results_from(const struct link *first, range_visitor *visit,
+                                             void *context)
+{
+    const struct link *head = NULL;
+    const struct link *link = first;
+    for (size_t count = 0; count < THREAD_LIMIT && (count == 0 || link != first); count++) {
+        const uintptr_t block = (uintptr_t)link - layout.link * WORD;
+        if (!range_is_readable((struct range){block, (uintptr_t)(link + 1)}))
+            break;
+        if (words_of(block)[0] != block)
+            head = link;
+        else if (words_of(block)[layout.result])
+            visit(range_at(words_of(block) + layout.result, WORD), context);
+        link = link->next;
+    }
+    return head;
+}
+
+/* We are in the list of threads whose stacks glibc made. The head of the others' comes next. */
+void control_blocks_visit_results(range_visitor *visit, void *context)
+{
+    const uintptr_t *const own = __builtin_thread_pointer();
+    const struct link *const head =
+        visit_results_from((const struct link *)(own + layout.link), visit, context);
+    if (head)
+        visit_results_from(head + 1, visit, context);
+}

@@ -1,0 +1,85 @@
+/* What the kernel saves when it runs a signal handler, on x86-64. */
+#pragma once
+
+#include "base/range.h"
+#include "os/system_call.h"
+
+#include <ucontext.h>
+
+enum {
+    RED_ZONE = 128,
+    UNKNOWN_CALL = -1,
+};
+
+/* A signal mask as the kernel has it. */
+typedef uint64_t signal_set;
+#define ALL_SIGNALS UINT64_MAX
+
+/* The argument of rt_sigaction. */
+struct signal_action {
+    void *handler;
+    unsigned long flags;
+    void *restorer;
+    signal_set mask;
+};
+
+static inline uintptr_t frame_sp(const ucontext_t *frame)
+{
+    return (uintptr_t)frame->uc_mcontext.gregs[REG_RSP];
+}
+
+static inline uintptr_t frame_pc(const ucontext_t *frame)
+{
+    return (uintptr_t)frame->uc_mcontext.gregs[REG_RIP];
+}
+
+static inline signal_set frame_mask(const ucontext_t *frame)
+{
+    return frame->uc_sigmask.__val[0];
+}
+
+static inline struct range frame_alternate_stack(const ucontext_t *frame)
+{
+    return range_at(frame->uc_stack.ss_sp, frame->uc_stack.ss_size);
+}
+
+/* Call once before frame_visit_registers. */
+void frame_learn_layout(void);
+
+typedef void range_visitor(struct range range, void *context);
+void frame_visit_registers(const ucontext_t *frame, range_visitor *visit, void *context);
+
+/* Whether a system call has just returned EINTR, and frame_finish_call was not its source. */
+bool frame_call_failed(const ucontext_t *frame);
+
+/* Whether the thread is about to make this call again, because a signal interrupted it. */
+bool frame_call_will_repeat(const ucontext_t *frame, const struct call_sighting *sighting);
+
+/* The call that failed. The kernel keeps no record of its number: that comes from the sighting or
+ * from the code, or is UNKNOWN_CALL. */
+struct system_call frame_failed_call(const ucontext_t *frame, const struct call_sighting *sighting);
+bool frame_matches(const ucontext_t *frame, const struct call_sighting *sighting);
+
+/* These decide what the thread does when the handler returns. */
+void frame_repeat_call(ucontext_t *frame, long number);
+void frame_finish_call(ucontext_t *frame, long result);
+void frame_cancel_repeat(ucontext_t *frame);
+
+/* Calls `rest` as the end of the handler. If the signal took the thread to its alternate stack,
+ * which may have room for only one frame, the frame first moves to the stack that it came from,
+ * and this does not return. */
+typedef void handler_rest(ucontext_t *frame, const struct call_sighting *sighting);
+void frame_continue_on_own_stack(ucontext_t *frame, const struct call_sighting *sighting,
+                                 handler_rest *rest);
+
+/* A call that a handler makes, and that a second signal may interrupt. */
+struct nested_call {
+    struct system_call call;
+    const signal_set *mask; /* to set first and leave set, or NULL */
+};
+
+long nested_call_make(struct nested_call *call);
+bool nested_call_is_at(uintptr_t pc);
+
+/* The nested call that this frame's signal interrupted or forestalled, or NULL. */
+struct nested_call *frame_nested_call(const ucontext_t *frame);
