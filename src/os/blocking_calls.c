@@ -10,18 +10,12 @@ static struct blocking_call resumed(enum resumption resumption)
     return (struct blocking_call){.resumption = resumption};
 }
 
-static struct blocking_call in_milliseconds(const struct system_call *call, size_t index)
+static struct blocking_call timed(const struct system_call *call, enum resumption resumption,
+                                  enum timeout_form form, size_t index)
 {
-    const bool is_timed = (int)call->arguments[index] >= 0;
-    return (struct blocking_call){is_timed ? RESUME_WITH_MILLISECONDS : RESUME_BY_REPEATING, index,
-                                  NULL};
-}
-
-static struct blocking_call in_timespec(const struct system_call *call, size_t index)
-{
-    const bool is_timed = call->arguments[index] != 0;
-    return (struct blocking_call){is_timed ? RESUME_WITH_TIMESPEC : RESUME_BY_REPEATING, index,
-                                  NULL};
+    const long timeout = call->arguments[index];
+    const bool is_endless = form == IN_MILLISECONDS ? (int)timeout < 0 : !timeout;
+    return (struct blocking_call){is_endless ? RESUME_BY_REPEATING : resumption, form, index, NULL};
 }
 
 static long futex_command(const struct system_call *call)
@@ -34,20 +28,23 @@ static struct blocking_call timing_of(const struct system_call *call)
     switch (call->number) {
     case SYS_pause:
     case SYS_rt_sigsuspend:
-    case SYS_select:
-    case SYS_pselect6:
-    case SYS_ppoll:
     case SYS_msgrcv:
     case SYS_msgsnd:
     case SYS_semop:
         return resumed(RESUME_BY_REPEATING);
+    case SYS_select:
+        return timed(call, RESUME_COUNTING_DOWN, IN_TIMEVAL, 4);
+    case SYS_pselect6:
+        return timed(call, RESUME_COUNTING_DOWN, IN_TIMESPEC, 4);
+    case SYS_ppoll:
+        return timed(call, RESUME_COUNTING_DOWN, IN_TIMESPEC, 2);
     case SYS_nanosleep:
     case SYS_restart_syscall:
         return resumed(RESUME_BY_KERNEL);
     case SYS_clock_nanosleep:
         return resumed(call->arguments[1] & TIMER_ABSTIME ? RESUME_BY_REPEATING : RESUME_BY_KERNEL);
     case SYS_poll:
-        return resumed((int)call->arguments[2] < 0 ? RESUME_BY_REPEATING : RESUME_BY_KERNEL);
+        return timed(call, RESUME_BY_KERNEL, IN_MILLISECONDS, 2);
     case SYS_futex:
         /* Without a timeout the kernel repeats the call itself, so an EINTR is the program's. */
         if (!call->arguments[3])
@@ -58,14 +55,14 @@ static struct blocking_call timing_of(const struct system_call *call)
                                                                  : RESUME_BY_REPEATING);
     case SYS_epoll_wait:
     case SYS_epoll_pwait:
-        return in_milliseconds(call, 3);
+        return timed(call, RESUME_SHORTENED, IN_MILLISECONDS, 3);
     case SYS_rt_sigtimedwait:
-        return in_timespec(call, 2);
+        return timed(call, RESUME_SHORTENED, IN_TIMESPEC, 2);
     case SYS_epoll_pwait2:
     case SYS_semtimedop:
-        return in_timespec(call, 3);
+        return timed(call, RESUME_SHORTENED, IN_TIMESPEC, 3);
     case SYS_io_getevents:
-        return in_timespec(call, 4);
+        return timed(call, RESUME_SHORTENED, IN_TIMESPEC, 4);
     case SYS_read:
     case SYS_readv:
     case SYS_recvfrom:
@@ -120,8 +117,7 @@ static bool may_be_on_socket(enum resumption resumption)
 bool call_hides_its_deadline(const struct system_call *call)
 {
     const enum resumption resumption = timing_of(call).resumption;
-    return resumption == RESUME_WITH_MILLISECONDS || resumption == RESUME_WITH_TIMESPEC ||
-           may_be_on_socket(resumption);
+    return resumption == RESUME_SHORTENED || may_be_on_socket(resumption);
 }
 
 bool call_heeds_sa_restart(const struct system_call *call)

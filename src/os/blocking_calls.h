@@ -5,16 +5,23 @@
 
 enum resumption {
     RESUME_NEVER,
-    RESUME_BY_REPEATING,      /* no timeout, an absolute one, or one that the kernel counts down */
-    RESUME_BY_KERNEL,         /* restart_syscall knows the deadline, until a handler returns */
-    RESUME_WITH_MILLISECONDS, /* these two have a relative timeout that must be shortened */
-    RESUME_WITH_TIMESPEC,
-    RESUME_RECEIVING, /* these two have a timeout if they are on a socket that has one */
+    RESUME_BY_REPEATING,  /* it has no timeout, or an absolute one */
+    RESUME_COUNTING_DOWN, /* the kernel has replaced its timeout with the time left */
+    RESUME_BY_KERNEL,     /* restart_syscall knows the deadline, until a handler returns */
+    RESUME_SHORTENED,     /* its timeout is relative to a start that the kernel does not tell */
+    RESUME_RECEIVING,     /* these two are like that if they are on a socket with a timeout */
     RESUME_SENDING,
+};
+
+enum timeout_form {
+    IN_MILLISECONDS,
+    IN_TIMEVAL,
+    IN_TIMESPEC,
 };
 
 struct blocking_call {
     enum resumption resumption;
+    enum timeout_form timeout_form;
     size_t timeout_index;   /* among the arguments */
     const signal_set *mask; /* that the call sets while it waits, or NULL */
 };

@@ -5,6 +5,7 @@
 #include "os/arch.h"
 #include "os/blocking_calls.h"
 #include "os/process.h"
+#include "os/timeouts.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -15,10 +16,6 @@
 
 /* A result that no call has. */
 #define STOPPED_AGAIN LONG_MIN
-
-enum {
-    NS_PER_SECOND = 1000000000
-};
 
 /* A call that the handler makes for the program. The next stop signal jumps back here instead of
  * returning, since sigreturn makes the kernel forget the deadline of a sleep. */
@@ -40,12 +37,13 @@ const ucontext_t *program_frame(const ucontext_t *frame)
     return outer ? outer->frame : frame;
 }
 
-size_t sleeps_until_interrupted(const ucontext_t *frame)
+struct interruption interruption_of(const ucontext_t *frame)
 {
+    if (!frame_call_failed(frame) || attempt_under(frame))
+        return (struct interruption){0};
     struct rusage usage = {0};
-    if (frame_call_failed(frame))
-        SYSCALL(getrusage, RUSAGE_THREAD, &usage);
-    return (size_t)usage.ru_nvcsw;
+    SYSCALL(getrusage, RUSAGE_THREAD, &usage);
+    return (struct interruption){.time = clock_now(), .sleeps = (size_t)usage.ru_nvcsw};
 }
 
 /* `mask` is NULL for a call that sets a mask of its own. */
@@ -59,13 +57,6 @@ static NOINLINE long attempt(const ucontext_t *frame, const struct system_call *
     const signal_set all = ALL_SIGNALS;
     SYSCALL(rt_sigprocmask, SIG_SETMASK, &all, NULL, sizeof all);
     return result;
-}
-
-static struct timespec time_until(struct moment deadline)
-{
-    const int64_t left = time_between(clock_now(), deadline).ns;
-    return left > 0 ? (struct timespec){left / NS_PER_SECOND, left % NS_PER_SECOND}
-                    : (struct timespec){0};
 }
 
 /* Waits under the program's mask, for one descriptor or none. */
@@ -108,41 +99,41 @@ static long attempt_unless_signalled(const ucontext_t *frame, const struct syste
     return run_due_handler(frame, 0) ? -EINTR : attempt(frame, call, &mask);
 }
 
-static struct moment deadline_after(const struct call_sighting *sighting, struct timespec timeout)
+/* No earlier than the call really began. */
+static struct moment start_of_call(const ucontext_t *frame, const struct interruption *interruption)
 {
-    const struct moment start = sighting->asleep_since.ns ? sighting->asleep_since : clock_now();
-    const int64_t seconds = timeout.tv_sec < UINT32_MAX ? timeout.tv_sec : UINT32_MAX;
-    return moment_after(start, (struct duration){seconds * NS_PER_SECOND + timeout.tv_nsec});
+    const struct call_sighting *const sighting = &interruption->sighting;
+    const bool is_dated = sighting->asleep_since.ns && sighting->sleeps == interruption->sleeps &&
+                          frame_matches(frame, sighting);
+    return is_dated ? sighting->asleep_since : interruption->time;
 }
 
-static struct timespec timeout_of(const struct system_call *call, struct blocking_call blocking)
+static long finish_shortened(const ucontext_t *frame, struct system_call call, struct moment start)
 {
-    const long argument = call->arguments[blocking.timeout_index];
-    if (blocking.resumption == RESUME_WITH_TIMESPEC)
-        return *(const struct timespec *)argument;
-    return (struct timespec){(int)argument / 1000, (int)argument % 1000 * 1000000L};
-}
-
-static long finish_timed(const ucontext_t *frame, struct system_call call,
-                         struct blocking_call blocking, const struct call_sighting *sighting)
-{
-    const struct moment deadline = deadline_after(sighting, timeout_of(&call, blocking));
-    long result;
-    do {
-        const struct timespec left = time_until(deadline);
-        call.arguments[blocking.timeout_index] =
-            blocking.resumption == RESUME_WITH_TIMESPEC
-                ? (long)&left
-                : left.tv_sec * 1000 + (left.tv_nsec + 999999) / 1000000;
+    /* A call that sets the mask itself leaves no moment in which a handler could run unnoticed. */
+    const signal_set mask = frame_mask(frame);
+    if (call.number == SYS_epoll_wait) {
+        call.number = SYS_epoll_pwait;
+        call.arguments[4] = (long)&mask;
+        call.arguments[5] = sizeof mask;
+    }
+    const struct blocking_call blocking = blocking_call_of(&call);
+    const struct moment deadline = moment_after(start, timeout_of(&call, blocking));
+    struct timespec left;
+    if (blocking.timeout_form == IN_TIMESPEC)
+        call.arguments[blocking.timeout_index] = (long)&left;
+    long result = STOPPED_AGAIN;
+    while (result == STOPPED_AGAIN) {
+        set_timeout(&call, blocking, deadline);
         result =
             blocking.mask ? attempt(frame, &call, NULL) : attempt_unless_signalled(frame, &call);
-    } while (result == STOPPED_AGAIN);
+    }
     return result;
 }
 
 /* Without a timeout the kernel repeats the call itself, so an EINTR is the program's. */
 static long finish_on_socket(const ucontext_t *frame, const struct system_call *call, bool sends,
-                             const struct call_sighting *sighting)
+                             struct moment start)
 {
     struct pollfd socket = {.fd = (int)call->arguments[0], .events = sends ? POLLOUT : POLLIN};
     struct timeval timeout = {0};
@@ -156,8 +147,7 @@ static long finish_on_socket(const ucontext_t *frame, const struct system_call *
     SYSCALL(getsockopt, socket.fd, SOL_SOCKET, SO_DOMAIN, &domain, &size);
     const long timed_out =
         call->number == SYS_connect && domain != AF_UNIX ? -EINPROGRESS : -EAGAIN;
-    const struct moment deadline =
-        deadline_after(sighting, (struct timespec){timeout.tv_sec, timeout.tv_usec * 1000});
+    const struct moment deadline = moment_after(start, length_of_timeval(timeout));
     for (;;) {
         long result = attempt_poll(frame, &socket, deadline);
         if (result > 0)
@@ -171,76 +161,101 @@ static long finish_on_socket(const ucontext_t *frame, const struct system_call *
     }
 }
 
-static long finish_unchanged(const ucontext_t *frame, const struct system_call *call,
-                             const signal_set *mask)
+static long finish_by_kernel(const ucontext_t *frame)
 {
-    long result;
-    do
-        result = attempt(frame, call, mask);
-    while (result == STOPPED_AGAIN);
+    const signal_set mask = frame_mask(frame);
+    const struct system_call restart = {.number = SYS_restart_syscall};
+    long result = STOPPED_AGAIN;
+    while (result == STOPPED_AGAIN)
+        result = attempt(frame, &restart, &mask);
     return result;
 }
 
-static void finish_failed_call(ucontext_t *frame, const struct call_sighting *sighting)
+/* The kernel's count leaves out the time for which the thread was stopped. */
+static bool prepare_repeat(struct system_call *call, struct blocking_call blocking,
+                           struct moment deadline)
 {
-    const struct system_call call = frame_failed_call(frame, sighting);
-    const struct blocking_call blocking = blocking_call_of(&call);
-    const signal_set mask = frame_mask(frame);
-    long result = -EINTR;
-    switch (blocking.resumption) {
-    case RESUME_NEVER:
-        break;
-    case RESUME_BY_REPEATING:
-        if (blocking.mask) {
-            result = finish_unchanged(frame, &call, NULL);
-        } else if (!run_due_handler(frame, 0)) {
-            frame_repeat_call(frame, call.number);
-            return;
-        }
-        break;
-    case RESUME_BY_KERNEL:
-        result =
-            finish_unchanged(frame, &(struct system_call){.number = SYS_restart_syscall}, &mask);
-        break;
-    case RESUME_WITH_MILLISECONDS:
-    case RESUME_WITH_TIMESPEC:
-        result = finish_timed(frame, call, blocking, sighting);
-        break;
-    case RESUME_RECEIVING:
-    case RESUME_SENDING:
-        result = finish_on_socket(frame, &call, blocking.resumption == RESUME_SENDING, sighting);
-        break;
-    }
-    frame_finish_call(frame, result);
+    return blocking.resumption == RESUME_BY_REPEATING || set_timeout(call, blocking, deadline);
 }
 
-static void resume_failed_call(ucontext_t *frame, const struct call_sighting *sighting)
+static struct moment counted_deadline(const struct system_call *call, struct blocking_call blocking,
+                                      const struct interruption *interruption)
 {
-    const struct system_call call = frame_failed_call(frame, sighting);
+    if (blocking.resumption == RESUME_BY_REPEATING)
+        return (struct moment){0};
+    return moment_after(interruption->time, timeout_of(call, blocking));
+}
+
+static long finish_with_own_mask(const ucontext_t *frame, struct system_call call,
+                                 struct blocking_call blocking, struct moment deadline)
+{
+    long result = STOPPED_AGAIN;
+    while (result == STOPPED_AGAIN)
+        result = prepare_repeat(&call, blocking, deadline) ? attempt(frame, &call, NULL) : -EINTR;
+    return result;
+}
+
+static void repeat(ucontext_t *frame, struct system_call call, struct blocking_call blocking,
+                   struct moment deadline)
+{
+    if (prepare_repeat(&call, blocking, deadline))
+        frame_repeat_call(frame, call.number);
+    else
+        frame_finish_call(frame, -EINTR);
+}
+
+static void finish_failed_call(ucontext_t *frame, const struct interruption *interruption)
+{
+    const struct system_call call = frame_failed_call(frame, &interruption->sighting);
     const struct blocking_call blocking = blocking_call_of(&call);
+    const struct moment start = start_of_call(frame, interruption);
+    if (blocking.resumption == RESUME_BY_KERNEL)
+        frame_finish_call(frame, finish_by_kernel(frame));
+    else if (blocking.resumption == RESUME_SHORTENED)
+        frame_finish_call(frame, finish_shortened(frame, call, start));
+    else if (blocking.resumption == RESUME_RECEIVING || blocking.resumption == RESUME_SENDING)
+        frame_finish_call(
+            frame, finish_on_socket(frame, &call, blocking.resumption == RESUME_SENDING, start));
+    else if (blocking.mask)
+        frame_finish_call(frame,
+                          finish_with_own_mask(frame, call, blocking,
+                                               counted_deadline(&call, blocking, interruption)));
+    else if (run_due_handler(frame, 0))
+        frame_finish_call(frame, -EINTR);
+    else
+        repeat(frame, call, blocking, counted_deadline(&call, blocking, interruption));
+}
+
+static void resume_failed_call(ucontext_t *frame, const struct interruption *interruption)
+{
+    const struct system_call call = frame_failed_call(frame, &interruption->sighting);
+    const struct blocking_call blocking = blocking_call_of(&call);
+    const bool can_repeat = !blocking.mask && (blocking.resumption == RESUME_BY_REPEATING ||
+                                               blocking.resumption == RESUME_COUNTING_DOWN);
 
     /* A call that unblocks signals is how a program waits for one without a race. If the thread
      * was not seen asleep, its handler may have just run, and going on could be a hang. */
     const bool unblocks = blocking.mask && frame_mask(frame) & ~*blocking.mask;
-    if (blocking.resumption == RESUME_NEVER || (unblocks && !frame_matches(frame, sighting)))
+    if (blocking.resumption == RESUME_NEVER ||
+        (unblocks && !frame_matches(frame, &interruption->sighting)))
         frame_finish_call(frame, -EINTR);
-    else if (blocking.resumption == RESUME_BY_REPEATING && !blocking.mask &&
-             !handler_is_due(frame, 0))
-        frame_repeat_call(frame, call.number);
+    else if (can_repeat && !handler_is_due(frame, 0))
+        repeat(frame, call, blocking, counted_deadline(&call, blocking, interruption));
     else
-        frame_continue_on_own_stack(frame, sighting, finish_failed_call);
+        frame_continue_on_own_stack(frame, interruption, finish_failed_call);
 }
 
 /* Our SA_RESTART must not speak for a signal that came while the thread was stopped. */
-static void interrupt_repeated_call(ucontext_t *frame, const struct call_sighting *sighting)
+static void interrupt_repeated_call(ucontext_t *frame, const struct interruption *interruption)
 {
-    (void)sighting;
+    (void)interruption;
     if (run_due_handler(frame, SA_RESTART))
         frame_cancel_repeat(frame);
 }
 
-void interrupted_call_resume(ucontext_t *frame, const struct call_sighting *sighting)
+void interrupted_call_resume(ucontext_t *frame, const struct interruption *interruption)
 {
+    const struct call_sighting *const sighting = &interruption->sighting;
     struct attempt *const outer = attempt_under(frame);
     if (outer) {
         /* Arms an SS_AUTODISARM stack again, as sigreturn would. */
@@ -249,8 +264,8 @@ void interrupted_call_resume(ucontext_t *frame, const struct call_sighting *sigh
         __builtin_longjmp(outer->jump_buffer, 1);
     }
     if (frame_call_failed(frame))
-        resume_failed_call(frame, sighting);
+        resume_failed_call(frame, interruption);
     else if (frame_call_will_repeat(frame, sighting) && call_heeds_sa_restart(&sighting->call) &&
              handler_is_due(frame, SA_RESTART))
-        frame_continue_on_own_stack(frame, sighting, interrupt_repeated_call);
+        frame_continue_on_own_stack(frame, interruption, interrupt_repeated_call);
 }

@@ -8,9 +8,8 @@
  * handler that was finishing a call. */
 const ucontext_t *program_frame(const ucontext_t *frame);
 
-/* What call_sighting.sleeps must be if the sighting is of the call that the signal interrupted.
- * Ask before the handler sleeps. */
-size_t sleeps_until_interrupted(const ucontext_t *frame);
+/* The handler's first act. The sighting is left empty. */
+struct interruption interruption_of(const ucontext_t *frame);
 
 /* The handler's last act. It may not return. */
-void interrupted_call_resume(ucontext_t *frame, const struct call_sighting *sighting);
+void interrupted_call_resume(ucontext_t *frame, const struct interruption *interruption);

@@ -151,18 +151,18 @@ static bool has_shadow_stack(void)
     return pointer != 0;
 }
 
-void frame_continue_on_own_stack(ucontext_t *frame, const struct call_sighting *sighting,
+void frame_continue_on_own_stack(ucontext_t *frame, const struct interruption *interruption,
                                  handler_rest *rest)
 {
     const struct range alternate = frame_alternate_stack(frame);
     if (!range_holds(alternate, (uintptr_t)frame) || range_holds(alternate, frame_sp(frame)) ||
         !frame->uc_mcontext.fpregs || has_shadow_stack()) {
-        rest(frame, sighting);
+        rest(frame, interruption);
         return;
     }
-    struct call_sighting *const kept = (struct call_sighting *)align_down(
-        frame_sp(frame) - RED_ZONE - sizeof *kept, _Alignof(struct call_sighting));
-    *kept = *sighting;
+    struct interruption *const kept = (struct interruption *)align_down(
+        frame_sp(frame) - RED_ZONE - sizeof *kept, _Alignof(struct interruption));
+    *kept = *interruption;
 
     const struct range old = frame_extent(frame);
     const uintptr_t shift = align_down((uintptr_t)kept - old.end, XSAVE_ALIGNMENT);

@@ -68,8 +68,8 @@ void frame_cancel_repeat(ucontext_t *frame);
 /* Calls `rest` as the end of the handler. If the signal took the thread to its alternate stack,
  * which may have room for only one frame, the frame first moves to the stack that it came from,
  * and this does not return. */
-typedef void handler_rest(ucontext_t *frame, const struct call_sighting *sighting);
-void frame_continue_on_own_stack(ucontext_t *frame, const struct call_sighting *sighting,
+typedef void handler_rest(ucontext_t *frame, const struct interruption *interruption);
+void frame_continue_on_own_stack(ucontext_t *frame, const struct interruption *interruption,
                                  handler_rest *rest);
 
 /* A call that a handler makes, and that a second signal may interrupt. */

@@ -12,6 +12,12 @@ struct reading {
     struct duration value; /* 0 for none */
 };
 
+/* The scheduler may move a thread that has just gone to sleep, and leave its time on the old clock.
+ * So we read up to this many clocks, and go by the one that gives the latest start. */
+enum {
+    CLOCK_LIMIT = 8
+};
+
 static struct reading readings[CPU_SETSIZE];
 
 static void read_clock_here(struct moment earliest)
@@ -23,19 +29,19 @@ static void read_clock_here(struct moment earliest)
         readings[own.processor] = (struct reading){earliest, clock_now(), again.last_ran};
 }
 
-static void read_clock_of(size_t processor, struct moment earliest)
+static const struct reading *reading_of(size_t processor, struct moment earliest,
+                                        const cpu_set_t *allowed)
 {
-    cpu_set_t allowed;
-    cpu_set_t only;
-    CPU_ZERO(&allowed);
-    CPU_ZERO(&only);
-    CPU_SET(processor, &only);
-    readings[processor] = (struct reading){.earliest = earliest};
-    if (SYSCALL(sched_getaffinity, 0, sizeof allowed, &allowed) < 0 ||
-        !CPU_ISSET(processor, &allowed) || SYSCALL(sched_setaffinity, 0, sizeof only, &only) != 0)
-        return;
-    read_clock_here(earliest);
-    SYSCALL(sched_setaffinity, 0, sizeof allowed, &allowed);
+    if (readings[processor].earliest.ns != earliest.ns) {
+        readings[processor] = (struct reading){.earliest = earliest};
+        cpu_set_t only;
+        CPU_ZERO(&only);
+        CPU_SET(processor, &only);
+        if (SYSCALL(sched_setaffinity, 0, sizeof only, &only) == 0)
+            read_clock_here(earliest);
+        SYSCALL(sched_setaffinity, 0, sizeof *allowed, allowed);
+    }
+    return &readings[processor];
 }
 
 /* Errs late, by more than the two clocks' rates can differ. Zero if the reading cannot be of the
@@ -44,18 +50,30 @@ static struct moment start_by(const struct reading *reading, struct duration las
 {
     const int64_t asleep = reading->value.ns - last_ran.ns;
     const struct moment start = {reading->taken.ns - asleep + asleep / 1000 + milliseconds(1).ns};
-    const bool is_possible = reading->value.ns && asleep >= 0 && has_come(reading->earliest, start);
+    const bool is_possible = asleep >= 0 && has_come(reading->earliest, start);
     return is_possible ? earlier(start, reading->taken) : (struct moment){0};
 }
 
 void date_sleep(pid_t id, struct moment earliest, struct call_sighting *sighting)
 {
     const struct task_schedule schedule = task_schedule(id);
-    if (!schedule.last_ran.ns || schedule.processor >= CPU_SETSIZE)
+    cpu_set_t allowed;
+    CPU_ZERO(&allowed);
+    SYSCALL(sched_getaffinity, 0, sizeof allowed, &allowed);
+    if (!schedule.last_ran.ns || !CPU_ISSET(schedule.processor, &allowed))
         return;
-    const struct reading *const reading = &readings[schedule.processor];
-    if (reading->earliest.ns != earliest.ns)
-        read_clock_of(schedule.processor, earliest);
-    sighting->asleep_since = start_by(reading, schedule.last_ran);
+    struct moment latest = {0};
+    for (size_t step = 0, clocks = 0; step < CPU_SETSIZE && clocks < CLOCK_LIMIT; step++) {
+        const size_t processor = schedule.processor ^ step; /* its neighbours first */
+        if (!CPU_ISSET(processor, &allowed))
+            continue;
+        clocks++;
+        const struct reading *const reading = reading_of(processor, earliest, &allowed);
+        if (!reading->value.ns)
+            return;
+        const struct moment start = start_by(reading, schedule.last_ran);
+        latest = has_come(latest, start) ? start : latest;
+    }
+    sighting->asleep_since = latest;
     sighting->sleeps = schedule.sleeps;
 }

@@ -49,19 +49,18 @@ static void on_signal(int signal, siginfo_t *info, void *frame)
         glibc_handler(signal, info, frame);
         return;
     }
+    struct interruption interruption = interruption_of(frame);
     struct stopped_thread self = {
         .id = thread_id(),
         .control_block = (uintptr_t)__builtin_thread_pointer(),
         .frame = program_frame(frame),
+        .sighting = &interruption.sighting,
     };
-    const size_t sleeps = sleeps_until_interrupted(frame);
     if (no_stop.depth > 0)
         no_stop.stop_is_owed = true;
     else if (!thread_is_quiet(self.id))
         wait_at_gate(&self);
-    if (self.sighting.sleeps != sleeps || !frame_matches(frame, &self.sighting))
-        self.sighting.asleep_since = (struct moment){0};
-    interrupted_call_resume(frame, &self.sighting);
+    interrupted_call_resume(frame, &interruption);
 }
 
 int stop_signal_install(void)

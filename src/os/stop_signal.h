@@ -16,7 +16,7 @@ struct stopped_thread {
     pid_t id;
     uintptr_t control_block;
     const ucontext_t *frame;
-    struct call_sighting sighting; /* for the collector to fill in */
+    struct call_sighting *sighting; /* for the collector to fill in */
     _Atomic bool may_go;
 };
 

@@ -17,3 +17,10 @@ struct call_sighting {
     struct moment asleep_since; /* no earlier than the call began; zero if unknown */
     size_t sleeps;              /* how often the thread had gone to sleep, this time included */
 };
+
+/* What a thread knows of the call that a signal has interrupted. */
+struct interruption {
+    struct call_sighting sighting;
+    struct moment time;
+    size_t sleeps; /* equal to the sighting's unless the thread has slept again since */
+};

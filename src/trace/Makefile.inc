@@ -11,6 +11,7 @@ trace_sources = \
 	src/os/stop_signal.c src/os/stop_signal.h \
 	src/os/system_call.h \
 	src/os/tasks.c src/os/tasks.h \
+	src/os/timeouts.c src/os/timeouts.h \
 	src/trace/added_roots.c src/trace/added_roots.h \
 	src/trace/roots.c \
 	src/trace/stopped_world.h \

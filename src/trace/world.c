@@ -128,7 +128,7 @@ static void count_arrivals(struct roll_call *call)
             continue;
         call->awaited -= thread->state == THREAD_SIGNALLED;
         thread->state = THREAD_STOPPED;
-        arrival->sighting = thread->sighting;
+        *arrival->sighting = thread->sighting;
     }
     call->arrivals = latest;
 }
