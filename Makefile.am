@@ -5,15 +5,27 @@ AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes \
 	-Wmissing-prototypes
 LIBRARY_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fno-plt -fno-math-errno
 
+# Binding now keeps the loader out of malloc and out of signal handlers.
+LIBRARY_LDFLAGS = -no-undefined -Wl,-z,now -Wl,-z,nodelete -Wl,-z,defs
+
+lib_LTLIBRARIES =
 EXTRA_DIST = README.md docs build-aux tools/quickstart .clang-format .clang-tidy
 CLEANFILES =
 dist_man_MANS = man/hotheap.7
 
+include src/trace/Makefile.inc
 include src/Makefile.inc
+include api/Makefile.inc
 include preload/Makefile.inc
 include tools/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
+
+# libtool's own files are of no use once the libraries are installed.
+install-exec-hook:
+	cd $(DESTDIR)$(libdir) && rm -f $(lib_LTLIBRARIES)
+uninstall-hook:
+	cd $(DESTDIR)$(libdir) && rm -f libhotheap-preload.so libhotheap.so*
 
 # Formatting, static analysis, and the compiler as a type checker.
 .PHONY: lint

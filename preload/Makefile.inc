@@ -1,4 +1,4 @@
-lib_LTLIBRARIES = libhotheap-preload.la
+lib_LTLIBRARIES += libhotheap-preload.la
 libhotheap_preload_la_SOURCES = \
 	preload/entry.h \
 	preload/foreign.c preload/foreign.h \
@@ -13,15 +13,8 @@ libhotheap_preload_la_SOURCES = \
 
 # Without -fno-builtin the compiler may turn the body of calloc into a call to calloc.
 libhotheap_preload_la_CFLAGS = $(LIBRARY_CFLAGS) -fno-builtin-malloc -fno-builtin-free
-libhotheap_preload_la_LIBADD = libruntime.la
-
-# Binding now keeps the loader out of malloc.
-libhotheap_preload_la_LDFLAGS = -avoid-version -no-undefined -Wl,jemalloc-private.o \
-	-Wl,--version-script=$(srcdir)/preload/exports.map -Wl,-z,now -Wl,-z,nodelete -Wl,-z,defs
+libhotheap_preload_la_LIBADD = libapi.la libruntime.la
+libhotheap_preload_la_LDFLAGS = -avoid-version $(LIBRARY_LDFLAGS) -Wl,jemalloc-private.o \
+	-Wl,--version-script=$(srcdir)/preload/exports.map
 EXTRA_libhotheap_preload_la_DEPENDENCIES = jemalloc-private.o $(srcdir)/preload/exports.map
 EXTRA_DIST += preload/exports.map
-
-install-exec-hook:
-	rm -f $(DESTDIR)$(libdir)/libhotheap-preload.la
-uninstall-hook:
-	rm -f $(DESTDIR)$(libdir)/libhotheap-preload.so

@@ -38,7 +38,7 @@ __attribute__((constructor)) static void start(int argument_count, char **argume
     pthread_once(&fork_handlers_once, register_fork_handlers);
     if (!malloc_is_ours())
         note_set(NOTE_MALLOC_NOT_REPLACED, 0);
-    runtime_start(arguments);
+    runtime_start(arguments, true);
     errno = saved_errno;
 }
 

@@ -13,7 +13,7 @@ liboptions_la_SOURCES = \
 noinst_LTLIBRARIES += libruntime.la
 libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS)
 libruntime_la_LIBADD = liboptions.la
-libruntime_la_SOURCES = \
+libruntime_la_SOURCES = $(trace_sources) \
 	src/base/atomic.h \
 	src/base/bits.h \
 	src/base/fatal.c src/base/fatal.h \
@@ -21,12 +21,16 @@ libruntime_la_SOURCES = \
 	src/base/lock.c src/base/lock.h \
 	src/base/notes.c src/base/notes.h \
 	src/base/range.h \
+	src/base/settings.c src/base/settings.h \
 	src/os/arch.h \
 	src/os/atomic_file.c src/os/atomic_file.h \
 	src/os/call_sites.c src/os/call_sites.h \
+	src/os/event.c src/os/event.h \
+	src/os/late_key.c src/os/late_key.h \
 	src/os/modules.c src/os/modules.h \
 	src/os/proc.c src/os/proc.h \
 	src/os/process.c src/os/process.h \
+	src/os/resources.c src/os/resources.h \
 	src/os/sandbox.c src/os/sandbox.h \
 	src/os/side_stack.c src/os/side_stack.h \
 	src/os/symbol_redirect.c src/os/symbol_redirect.h \
@@ -35,6 +39,9 @@ libruntime_la_SOURCES = \
 	src/os/unwinder.c src/os/unwinder.h \
 	src/os/vm.c src/os/vm.h \
 	src/os/x86_64.h \
+	src/policy/evacuation.c src/policy/evacuation.h \
+	src/policy/heap_size.c src/policy/heap_size.h \
+	src/policy/locality.c src/policy/locality.h \
 	src/policy/retention.c src/policy/retention.h \
 	src/policy/sampling.c src/policy/sampling.h \
 	src/policy/schedule.c src/policy/schedule.h \
@@ -72,9 +79,38 @@ libruntime_la_SOURCES = \
 	src/sense/probes.c src/sense/probes.h \
 	src/sense/sensor.c src/sense/sensor.h \
 	src/sense/verdicts.c src/sense/verdicts.h \
+	src/trace/workers.c src/trace/workers.h \
+	src/managed/agenda.c src/managed/agenda.h \
+	src/managed/allocate.c src/managed/allocate.h \
+	src/managed/barrier.h \
+	src/managed/collector.c src/managed/collector.h \
+	src/managed/cycle.c src/managed/cycle.h \
+	src/managed/handles.c src/managed/handles.h \
+	src/managed/lanes.c src/managed/lanes.h \
+	src/managed/load_trace.c src/managed/load_trace.h \
+	src/managed/lookup.c src/managed/lookup.h \
+	src/managed/mark_queue.c src/managed/mark_queue.h \
+	src/managed/marker.c src/managed/marker.h \
+	src/managed/marking.c src/managed/marking.h \
+	src/managed/mutator.c src/managed/mutator.h \
+	src/managed/object.h \
+	src/managed/pacer.c src/managed/pacer.h \
+	src/managed/page_pool.c src/managed/page_pool.h \
+	src/managed/phase.c src/managed/phase.h \
+	src/managed/pins.c src/managed/pins.h \
+	src/managed/raw_pointers.c src/managed/raw_pointers.h \
+	src/managed/relocate.c src/managed/relocate.h \
+	src/managed/scan.h \
+	src/managed/space.c src/managed/space.h \
+	src/managed/statistics.c src/managed/statistics.h \
+	src/managed/sweep.c src/managed/sweep.h \
+	src/managed/types.c src/managed/types.h \
+	src/managed/verify.c src/managed/verify.h \
 	src/report/document.c src/report/document.h \
+	src/report/frames.c src/report/frames.h \
 	src/report/identity.c src/report/identity.h \
 	src/report/json_writer.c src/report/json_writer.h \
+	src/report/managed.c src/report/managed.h \
 	src/report/report.c src/report/report.h \
 	src/report/snapshot.c src/report/snapshot.h \
 	src/runtime/background.c src/runtime/background.h \

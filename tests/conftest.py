@@ -2,7 +2,7 @@ import functools
 import subprocess
 
 import pytest
-from harness import SOURCE
+from harness import BUILD, SOURCE
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +23,18 @@ def build(tmp_path_factory):
         return output
 
     return compile_once
+
+
+@pytest.fixture(scope="session")
+def build_managed(build):
+    """Like build, for a program that includes hotheap.h and links libhotheap.so."""
+    libraries = BUILD / ".libs"
+
+    def compile_and_link(source, *flags, compiler=None):
+        return build(source, f"-I{SOURCE / 'include'}", *flags, f"-L{libraries}",
+                     f"-Wl,-rpath,{libraries}", "-lhotheap", compiler=compiler)
+
+    return compile_and_link
 
 
 def pytest_unconfigure(config):

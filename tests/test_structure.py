@@ -4,7 +4,12 @@ import re
 
 from harness import BUILD, PRELOAD, SOURCE, succeed
 
-LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "report", "runtime"]
+LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "trace", "managed", "report", "runtime"]
+MANAGED = BUILD / ".libs" / "libhotheap.so"
+
+
+def exported(library):
+    return set(succeed("nm", "-D", "--defined-only", "-j", library, preload=False).split())
 
 
 def sources(pattern):
@@ -22,16 +27,23 @@ def test_a_layer_includes_only_those_below_it():
 
 
 def test_only_the_os_layer_makes_system_calls():
-    for path, text in sources("src/*/*.[ch]") + sources("preload/*.[ch]"):
+    for path, text in sources("src/*/*.[ch]") + sources("[pa]*/*.[ch]"):
         assert path.parent.name == "os" or not re.search(r"\b(SYSCALL|raw_syscall)\(", text), path
 
 
 def test_the_library_exports_just_what_its_version_script_names():
     script = (SOURCE / "preload/exports.map").read_text().split("global:")[1].split("local:")[0]
-    listing = succeed("nm", "-D", "--defined-only", "-j", PRELOAD, preload=False).split()
+    listing = exported(PRELOAD)
     operators = [name for name in listing if name.startswith("_Z")]
     assert len(operators) == 20
-    assert set(listing) - set(operators) == set(re.findall(r"(\w+);", script))
+    assert set(listing) - set(operators) == set(re.findall(r"(\w+);", script)) | exported(MANAGED)
+
+
+def test_the_managed_library_exports_just_what_its_header_declares():
+    header = (SOURCE / "include/hotheap.h").read_text()
+    declared = re.findall(r"^(?!static|typedef|char hh_is|template)\w[\w *]*\b(hh_\w+)(?:\(|;| __attr)",
+                          header, re.M)
+    assert exported(MANAGED) == set(declared)
 
 
 def test_the_library_needs_only_glibc():
@@ -46,7 +58,9 @@ def test_an_installed_copy_runs_and_uninstalls(tmp_path):
     files = {str(path.relative_to(tmp_path / "opt/x")) for path in tmp_path.rglob("*")
              if path.is_file()}
     assert files == {"bin/hotheap", "lib/libhotheap-preload.so", "share/man/man1/hotheap.1",
-                     "share/man/man7/hotheap.7"}
+                     "share/man/man3/hotheap.3", "share/man/man7/hotheap.7", "include/hotheap.h",
+                     "lib/libhotheap.so", "lib/libhotheap.so.0", "lib/libhotheap.so.0.0.0",
+                     "lib/pkgconfig/hotheap.pc"}
     maps = succeed("sh", "-c", '"$0" run cat /proc/self/maps 2>/dev/null',
                    tmp_path / "opt/x/bin/hotheap", preload=False)
     assert str(tmp_path / "opt/x/lib/libhotheap-preload.so") in maps

@@ -57,3 +57,9 @@ void lock_across_fork(struct lock *lock, enum fork_stage stage)
     debug_assert(!lock_is_held_from(lock->rank + 1));
     lock_acquire_from_anywhere(lock);
 }
+
+void run_fork_handlers(fork_handler *const *handlers, size_t count, enum fork_stage stage)
+{
+    for (size_t i = 0; i < count; i++)
+        handlers[stage == FORK_PREPARE ? i : count - 1 - i](stage);
+}

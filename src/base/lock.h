@@ -15,6 +15,7 @@ enum lock_rank {
     LOCK_TYPES,
     LOCK_HANDLES,
     LOCK_PINS,
+    LOCK_MUTATORS,
     LOCK_MANAGED_PAGES,
     LOCK_MARK_WORK,
     LOCK_SAMPLES,
@@ -61,6 +62,10 @@ enum fork_stage {
     FORK_PARENT,
     FORK_CHILD,
 };
+
+/* Runs handlers in this order to prepare for a fork, and in the opposite order after it. */
+typedef void fork_handler(enum fork_stage stage);
+void run_fork_handlers(fork_handler *const *handlers, size_t count, enum fork_stage stage);
 
 /* Holds the lock across a fork, so that the child finds what it guards in one piece. */
 void lock_across_fork(struct lock *lock, enum fork_stage stage);

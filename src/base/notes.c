@@ -18,8 +18,10 @@ static const struct note_text texts[NOTE_COUNT] = {
                                  "demotion and reports"},
     [NOTE_TABLE_FULL] = {"table_full",
                          "a site table is full: further sites share slabs or have shorter stacks"},
-    [NOTE_NO_COLLECTION] = {"no_collection", "threads cannot be stopped here, so the managed heap only grows"},
-    [NOTE_PAUSE_POSTPONED] = {"pause_postponed", "a thread could not be stopped in time, so a cycle had to wait"},
+    [NOTE_NO_COLLECTION] = {"no_collection",
+                            "threads cannot be stopped here, so the managed heap only grows"},
+    [NOTE_PAUSE_POSTPONED] = {"pause_postponed",
+                              "a thread could not be stopped in time, so a cycle had to wait"},
     [NOTE_REPORT_FAILED] = {"report_failed", "an earlier report could not be written"},
 };
 

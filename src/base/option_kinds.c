@@ -34,13 +34,16 @@ static void suggest(struct slice value, const char *const *words, struct text *h
     text_add_char(hint, '?');
 }
 
-/* "on" picks the first choice that is not "off". */
+/* Where "on" is not a choice, it picks the first that is not "off". */
 static bool parse_choice(const struct option_spec *spec, struct slice value, void *field,
                          struct text *hint)
 {
+    const bool has_on = is_one_of(slice_of("on"), spec->choices);
     for (unsigned i = 0; spec->choices[i]; i++) {
         const bool is_off = strcmp(spec->choices[i], "off") == 0;
-        if (spelled_as(value, spec->choices[i]) || (is_off ? means_off(value) : means_on(value))) {
+        const bool is_on = has_on ? strcmp(spec->choices[i], "on") == 0 : !is_off;
+        if (spelled_as(value, spec->choices[i]) || (is_off && means_off(value)) ||
+            (is_on && means_on(value))) {
             *(unsigned *)field = i;
             return true;
         }
@@ -117,6 +120,79 @@ static void show_interval(const struct option_spec *spec, const void *field, str
 }
 
 const struct option_kind option_interval = {parse_interval, show_interval, "auto|off|TIME"};
+
+static bool parse_size(const struct option_spec *spec, struct slice value, void *field,
+                       struct text *hint)
+{
+    (void)spec;
+    size_t bytes = 0;
+    if (!spelled_as(value, "auto") && (!parse_bytes(value, &bytes) || bytes < MIB)) {
+        text_add(hint, "expected 'auto' or a size of 1M or more, such as '512M' or '2GiB'");
+        return false;
+    }
+    *(size_t *)field = bytes;
+    return true;
+}
+
+static void show_size(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    if (*(const size_t *)field)
+        text_add_bytes(text, *(const size_t *)field);
+    else
+        text_add(text, "auto");
+}
+
+const struct option_kind option_size = {parse_size, show_size, "auto|SIZE"};
+
+static bool parse_count(const struct option_spec *spec, struct slice value, void *field,
+                        struct text *hint)
+{
+    (void)spec;
+    double count = 0;
+    if (!spelled_as(value, "auto") &&
+        (!parse_number(value, &count) || count < 1 || count > 64 || count > (int)count)) {
+        text_add(hint, "expected 'auto' or a whole number from 1 to 64");
+        return false;
+    }
+    *(size_t *)field = (size_t)count;
+    return true;
+}
+
+static void show_count(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    if (*(const size_t *)field)
+        text_add_decimal(text, *(const size_t *)field);
+    else
+        text_add(text, "auto");
+}
+
+const struct option_kind option_count_of = {parse_count, show_count, "auto|COUNT"};
+
+static bool parse_fraction(const struct option_spec *spec, struct slice value, void *field,
+                           struct text *hint)
+{
+    (void)spec;
+    double fraction = -1;
+    if (!spelled_as(value, "auto") && (!parse_number(value, &fraction) || fraction > 1)) {
+        text_add(hint, "expected 'auto' or a number from 0 to 1");
+        return false;
+    }
+    *(double *)field = fraction;
+    return true;
+}
+
+static void show_fraction(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    if (*(const double *)field >= 0)
+        text_add_fraction(text, *(const double *)field);
+    else
+        text_add(text, "auto");
+}
+
+const struct option_kind option_fraction = {parse_fraction, show_fraction, "auto|0..1"};
 
 static bool has_only_known_fields(struct slice path)
 {

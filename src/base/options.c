@@ -8,6 +8,7 @@
 #define OPTION(field, value_kind) \
     .name = #field, .kind = &(value_kind), .offset = offsetof(struct options, field)
 #define CHOICES(...) .choices = ((const char *const[]){__VA_ARGS__, NULL})
+#define KNOB CHOICES("auto", "on", "off"), .default_value = "auto"
 
 const struct option_spec option_specs[] = {
     {OPTION(report, option_path), .default_value = "none",
@@ -22,6 +23,25 @@ const struct option_spec option_specs[] = {
      .help = "how long memory must be idle before it is demoted"},
     {OPTION(huge_pages, option_switch), .default_value = "on",
      .help = "whether dense hot memory may get huge pages"},
+    {OPTION(max_heap, option_size), .default_value = "auto",
+     .help = "the limit of the managed heap"},
+    {OPTION(pause_target, option_duration), .default_value = "1ms",
+     .help = "how long a pause of the collector should take at most"},
+    {OPTION(gc_threads, option_count_of), .default_value = "auto",
+     .help = "how many threads mark and evacuate"},
+    {OPTION(hotness, option_choice), KNOB, .help = "whether to record which objects are in use"},
+    {OPTION(cold_page, option_choice), KNOB,
+     .help = "whether the collector moves cold objects to pages of their own"},
+    {OPTION(cold_confidence, option_fraction), .default_value = "auto",
+     .help = "how far cold objects count as gone when choosing pages to evacuate"},
+    {OPTION(relocate_all, option_choice), KNOB,
+     .help = "whether each cycle relocates every page; auto does so when it pays"},
+    {OPTION(lazy_relocate, option_choice), KNOB,
+     .help = "whether the program gets to relocate objects first, in its own order"},
+    {OPTION(stress, option_switch), .default_value = "off",
+     .help = "collect and move as often as possible, and make vacated memory fault"},
+    {OPTION(verify, option_switch), .default_value = "off",
+     .help = "check the managed heap in every pause"},
 };
 
 const size_t option_count = COUNT_OF(option_specs);

@@ -24,11 +24,29 @@ static inline bool is_auto(struct duration length)
     return length.ns < 0;
 }
 
+enum knob {
+    KNOB_AUTO,
+    KNOB_ON,
+    KNOB_OFF,
+};
+
 struct options {
     enum sensor_choice sensor;
     enum cold_pages_choice cold_pages;
     struct duration cold_after;
     bool huge_pages;
+
+    size_t max_heap;   /* 0 for auto */
+    size_t gc_threads; /* 0 for auto */
+    struct duration pause_target;
+    enum knob hotness;
+    enum knob cold_page;
+    enum knob relocate_all;
+    enum knob lazy_relocate;
+    double cold_confidence; /* negative for auto */
+    bool stress;
+    bool verify;
+
     struct duration report_interval; /* 0 for no periodic reports, or auto */
     char report[PATH_MAX];           /* empty for no report */
 };

@@ -24,6 +24,12 @@ static const struct unit time_units[] = {
     {NULL, 0},
 };
 
+static const struct unit size_units[] = {
+    {"T", GIB *KIB}, {"TiB", GIB *KIB}, {"TB", GIB *KIB}, {"G", GIB},  {"GiB", GIB},
+    {"GB", GIB},     {"M", MIB},        {"MiB", MIB},     {"MB", MIB}, {"K", KIB},
+    {"KiB", KIB},    {"KB", KIB},       {"", 1},          {"B", 1},    {NULL, 0},
+};
+
 /* Far enough below INT64_MAX that adding a quantity to a clock or a size cannot overflow. */
 static const double largest_quantity = 0x1p61;
 
@@ -85,4 +91,29 @@ bool parse_duration(struct slice typed, struct duration *result)
 void text_add_duration(struct text *text, struct duration length)
 {
     add_quantity(text, (uint64_t)length.ns, time_units);
+}
+
+bool parse_bytes(struct slice typed, size_t *result)
+{
+    return parse_quantity(typed, size_units, result);
+}
+
+void text_add_bytes(struct text *text, size_t bytes)
+{
+    add_quantity(text, bytes, size_units);
+}
+
+bool parse_number(struct slice typed, double *result)
+{
+    return take_number(&typed, result) && typed.length == 0;
+}
+
+void text_add_fraction(struct text *text, double value)
+{
+    uint64_t place = 1000000;
+    uint64_t rest = (uint64_t)(value * (double)place + 0.5);
+    text_add_decimal(text, rest / place);
+    text_add(text, rest % place ? "." : "");
+    while ((rest %= place) != 0)
+        text_add_decimal(text, rest / (place /= 10));
 }

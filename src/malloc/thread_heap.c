@@ -2,6 +2,7 @@
 
 #include "malloc/heap_list.h"
 #include "malloc/observer.h"
+#include "os/late_key.h"
 #include "pages/jemalloc.h"
 
 /* glibc frees a few blocks after a thread's destructors have run. A heap adopted that late would
@@ -59,21 +60,10 @@ static void on_thread_exit(void *unused)
         listener->last_thread_leaving();
 }
 
-/* Destructors run in the order of their keys, and for only four rounds. With the last of the keys
- * that need no allocation, ours also sees a heap that another's adopts in the final round. */
 static void create_exit_key(void)
 {
     jemalloc_reserve_key();
-    pthread_key_t keys[32];
-    size_t count = 0;
-    while (count < COUNT_OF(keys) && (count == 0 || keys[count - 1] + 1 < COUNT_OF(keys)) &&
-           pthread_key_create(&keys[count], on_thread_exit) == 0)
-        count++;
-    has_exit_key = count > 0;
-    if (has_exit_key)
-        exit_key = keys[--count];
-    while (count > 0)
-        pthread_key_delete(keys[--count]);
+    has_exit_key = create_late_key(&exit_key, on_thread_exit);
 }
 
 static struct heap *own_heap(void)

@@ -54,11 +54,9 @@ void heap_shed_at_peak(void)
 
 void heap_across_fork(enum fork_stage stage)
 {
-    static void (*const in_lock_order[])(enum fork_stage) = {
+    static fork_handler *const in_lock_order[] = {
         samples_across_fork, sites_across_fork,  call_sites_across_fork, thread_heaps_across_fork,
         chunks_across_fork,  arenas_across_fork, mappings_across_fork,   metadata_across_fork,
     };
-    const size_t count = COUNT_OF(in_lock_order);
-    for (size_t i = 0; i < count; i++)
-        in_lock_order[stage == FORK_PREPARE ? i : count - 1 - i](stage);
+    run_fork_handlers(in_lock_order, COUNT_OF(in_lock_order), stage);
 }

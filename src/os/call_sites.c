@@ -85,6 +85,12 @@ static NOINLINE struct call_id learn(uintptr_t address)
     return id;
 }
 
+struct call_id call_at(uintptr_t return_address)
+{
+    const struct call_id id = find(return_address);
+    return likely(id.index) ? id : learn(return_address);
+}
+
 /* Unwind data can be wrong, above all at the top of a stack that the program made itself. */
 static bool is_readable_up_to(uintptr_t sp)
 {
@@ -109,9 +115,7 @@ struct stack stack_walk(struct caller caller)
     struct stack stack = {0};
     start_reading_at(caller.sp - sizeof(uintptr_t));
     for (;;) {
-        struct call_id id = find(return_address(caller));
-        if (unlikely(!id.index))
-            id = learn(return_address(caller));
+        const struct call_id id = call_at(return_address(caller));
         stack.calls[stack.depth++] = id;
 
         const struct unwind_rule rule = calls[id.index].rule;

@@ -26,6 +26,8 @@ void call_sites_start(void);
 
 const struct call_site *call_site(struct call_id id);
 
+struct call_id call_at(uintptr_t return_address);
+
 /* NULL for UNKNOWN_CALL. */
 const struct module *call_module(struct call_id id);
 

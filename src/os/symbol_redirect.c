@@ -46,19 +46,33 @@ static void set_address(const struct link_map *library, ElfW(Sym) * symbol, cons
     vm_protect(range, protection);
 }
 
-void redirect_symbol(void *handle, const char *name, const void *target)
+/* With no target, `name` is a prefix. */
+static void redirect(void *handle, const char *name, const void *target)
 {
     const struct link_map *library;
-    const uintptr_t current = (uintptr_t)dlsym(handle, name);
-    if (!current || dlinfo(handle, RTLD_DI_LINKMAP, &library) != 0)
+    if (dlinfo(handle, RTLD_DI_LINKMAP, &library) != 0)
         return;
 
-    /* Linkers put the names after the symbols. Anything in between fails the comparison. */
+    /* Linkers put the names after the symbols. Anything in between fails the comparisons. */
     const char *const names = (const char *)dynamic_address(library, DT_STRTAB);
     const size_t names_size = dynamic_value(library, DT_STRSZ);
     for (ElfW(Sym) *symbol = (void *)dynamic_address(library, DT_SYMTAB);
-         (const char *)(symbol + 1) <= names; symbol++)
-        if (library->l_addr + symbol->st_value == current && symbol->st_name < names_size &&
-            strcmp(names + symbol->st_name, name) == 0)
-            set_address(library, symbol, target);
+         (const char *)(symbol + 1) <= names; symbol++) {
+        const char *const found = symbol->st_name < names_size ? names + symbol->st_name : "";
+        if (ELF64_ST_TYPE(symbol->st_info) == STT_FUNC &&
+            strncmp(found, name, strlen(name) + (target != NULL)) == 0 &&
+            library->l_addr + symbol->st_value == (uintptr_t)dlsym(handle, found))
+            set_address(library, symbol, target ? target : dlsym(RTLD_DEFAULT, found));
+    }
+}
+
+void redirect_symbol(void *handle, const char *name, const void *target)
+{
+    if (target)
+        redirect(handle, name, target);
+}
+
+void redirect_to_global_scope(void *handle, const char *prefix)
+{
+    redirect(handle, prefix, NULL);
 }

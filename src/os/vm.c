@@ -66,6 +66,25 @@ void *vm_remap(struct range range, size_t new_size)
     return syscall_failed(result) ? NULL : (void *)result;
 }
 
+void *vm_reserve(size_t size, int protection)
+{
+    const long result = SYSCALL(mmap, 0, size + HUGE_PAGE_SIZE, protection,
+                                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (syscall_failed(result))
+        return NULL;
+    const struct range padded = range_at((void *)result, size + HUGE_PAGE_SIZE);
+    const struct range kept = range_at((void *)align_up(padded.start, HUGE_PAGE_SIZE), size);
+    vm_unmap((struct range){padded.start, kept.start});
+    vm_unmap((struct range){kept.end, padded.end});
+    vm_allow_huge(kept, false);
+    return (void *)kept.start;
+}
+
+void vm_allow_huge(struct range range, bool allowed)
+{
+    advise(range, allowed ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
 bool vm_has_room_for(size_t size)
 {
     const uintptr_t start = map(size);

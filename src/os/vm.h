@@ -15,6 +15,12 @@ bool vm_unmap(struct range range);
 /* Resizes a mapping, perhaps moving it. Returns its new address, or NULL with nothing changed. */
 void *vm_remap(struct range range, size_t new_size);
 
+/* Address space, 2 MiB-aligned, that counts against no memory limit. NULL on failure. */
+void *vm_reserve(size_t size, int protection);
+
+/* Whether page faults in the range may bring huge pages. */
+void vm_allow_huge(struct range range, bool allowed);
+
 bool vm_has_room_for(size_t size);
 bool vm_is_readable(uintptr_t address);
 

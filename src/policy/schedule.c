@@ -1,7 +1,7 @@
 #include "policy/schedule.h"
 
 /* Shares of one core. */
-static const double sensor_budget = 0.005;
+static const double sensor_budget = 0.004;
 static const double collapse_budget = 0.002;
 static const double report_budget = 0.001;
 

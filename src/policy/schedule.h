@@ -14,7 +14,7 @@ struct duration window_length(size_t windows_done, struct duration cpu);
 struct duration report_interval(size_t reports_done, struct duration cpu);
 
 /* The most that collapse_allowance saves up, and what a process starts with. */
-#define COLLAPSE_SAVINGS ((struct duration){16000000})
+#define COLLAPSE_SAVINGS ((struct duration){12000000})
 
 /* The processor time that making huge pages may take after a window, with `left` from before. */
 struct duration collapse_allowance(struct duration left, struct duration window);

@@ -2,6 +2,8 @@
 
 #include "base/notes.h"
 #include "os/process.h"
+#include "report/frames.h"
+#include "report/managed.h"
 #include "sense/demotion.h"
 #include "sense/huge_runs.h"
 #include "sense/sensor.h"
@@ -85,10 +87,7 @@ static void write_sensor(struct json_writer *json, const struct document *docume
     json_null(json, "faults");
     json_number(json, "windows", statistics.windows);
     json_number(json, "probes", statistics.probes);
-    if (statistics.windows > 0)
-        json_seconds(json, "window_seconds", statistics.latest_window);
-    else
-        json_null(json, "window_seconds");
+    json_seconds_if(json, "window_seconds", statistics.windows > 0, statistics.latest_window);
     json_seconds(json, "cpu_seconds", document->background_cpu);
     json_close_object(json);
 
@@ -137,19 +136,6 @@ static void write_module(struct json_writer *json, const struct module *module)
     json_close_object(json);
 }
 
-static void write_frames(struct json_writer *json, const struct site *site)
-{
-    json_open_list(json, "frames");
-    for (const struct call_id *call = site->calls; call < site->calls + site->depth; call++) {
-        const struct module *const module = call_module(*call);
-        json_open_object(json, NULL);
-        json_number_if(json, "module", module, module ? module_index(module) : 0);
-        json_number(json, "offset", module ? call_site(*call)->address - module->load_bias : 0);
-        json_close_object(json);
-    }
-    json_close_list(json);
-}
-
 static const char *main_placement(const struct site_usage *site)
 {
     static const char *const names[PLACEMENT_COUNT] = {"shared", "own", "large"};
@@ -170,7 +156,7 @@ static void write_site(struct json_writer *json, const struct document *document
 {
     const struct site_usage *const site = &document->now->sites[id.index];
     json_open_object(json, NULL);
-    write_frames(json, site_at(id));
+    write_frames(json, site_at(id)->calls, site_at(id)->depth);
     write_usage(json, site->usage);
     json_null(json, "leaked_bytes");
     json_number(json, "allocated_bytes", site_at(id)->allocated_bytes);
@@ -211,6 +197,7 @@ void document_write(struct json_writer *json, const struct document *document)
     write_options(json, document->options);
     write_totals(json, document);
     write_sensor(json, document);
+    write_managed_heap(json);
     write_notes(json);
     json_open_list(json, "modules");
     for (size_t i = 0; i < module_count(); i++)

@@ -1,5 +1,7 @@
 #include "report/json_writer.h"
 
+#include "base/quantity.h"
+
 #include <string.h>
 
 /* Values this near the top get a line each. */
@@ -27,12 +29,12 @@ static void put(struct json_writer *json, const char *string)
     put_bytes(json, string, strlen(string));
 }
 
-static void put_decimal(struct json_writer *json, uint64_t value, size_t skipped_digits)
+static void put_decimal(struct json_writer *json, uint64_t value)
 {
     char digits[24];
     struct text text = text_in(digits, sizeof digits);
     text_add_decimal(&text, value);
-    put(json, digits + skipped_digits);
+    put(json, digits);
 }
 
 static void put_hex_byte(struct json_writer *json, unsigned char byte)
@@ -114,7 +116,7 @@ void json_null(struct json_writer *json, const char *key)
 void json_number(struct json_writer *json, const char *key, uint64_t value)
 {
     start_value(json, key);
-    put_decimal(json, value, 0);
+    put_decimal(json, value);
 }
 
 void json_number_if(struct json_writer *json, const char *key, bool measured, uint64_t value)
@@ -125,13 +127,27 @@ void json_number_if(struct json_writer *json, const char *key, bool measured, ui
         json_null(json, key);
 }
 
+void json_fraction(struct json_writer *json, const char *key, double value)
+{
+    char digits[32];
+    struct text text = text_in(digits, sizeof digits);
+    text_add_fraction(&text, value > 0 ? value : 0);
+    start_value(json, key);
+    put(json, digits);
+}
+
 void json_seconds(struct json_writer *json, const char *key, struct duration length)
 {
-    const uint64_t million = 1000000;
-    const uint64_t microseconds = length.ns > 0 ? (uint64_t)length.ns / 1000 : 0;
-    json_number(json, key, microseconds / million);
-    put(json, ".");
-    put_decimal(json, million + microseconds % million, 1);
+    json_fraction(json, key, in_seconds(length));
+}
+
+void json_seconds_if(struct json_writer *json, const char *key, bool measured,
+                     struct duration length)
+{
+    if (measured)
+        json_seconds(json, key, length);
+    else
+        json_null(json, key);
 }
 
 /* The length of the well-formed sequence at `bytes`, by table 3-7 of the Unicode standard; or 0. */

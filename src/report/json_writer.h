@@ -27,6 +27,9 @@ void json_null(struct json_writer *json, const char *key);
 void json_number(struct json_writer *json, const char *key, uint64_t value);
 void json_number_if(struct json_writer *json, const char *key, bool measured, uint64_t value);
 void json_seconds(struct json_writer *json, const char *key, struct duration length);
+void json_seconds_if(struct json_writer *json, const char *key, bool measured,
+                     struct duration length);
+void json_fraction(struct json_writer *json, const char *key, double value);
 
 /* NULL becomes null. Bytes that are not UTF-8 become U+FFFD; returns whether there were none. */
 bool json_string(struct json_writer *json, const char *key, const char *string);

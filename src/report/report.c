@@ -1,12 +1,12 @@
 #include "report/report.h"
 
 #include "base/notes.h"
+#include "base/settings.h"
 #include "malloc/footprint.h"
 #include "report/document.h"
 
 #include <errno.h>
 
-static const struct options *options;
 static struct identity identity;
 
 /* Guards all below. A signal handler may exit while its own thread holds it. */
@@ -21,48 +21,52 @@ static struct atomic_file file;
 static struct json_writer json;
 static char path[PATH_MAX];
 
-void report_start(const struct options *chosen, char *const *arguments)
+void report_start(char *const *arguments)
 {
-    if (!chosen->report[0])
-        return;
     identity_capture(&identity, arguments);
-    options = chosen;
 }
 
 bool report_is_wanted(void)
 {
-    return options != NULL;
+    return identity.id && settings.report[0];
 }
 
-static int write_file(enum report_reason reason, struct duration background_cpu)
+static int write_file(enum report_reason reason, const char *exact_path,
+                      struct duration background_cpu)
 {
-    static const char *const reasons[] = {"interval", "sandbox", "exit"};
+    static const char *const reasons[] = {"interval", "request", "sandbox", "exit"};
     struct text text = text_in(path, sizeof path);
-    text_add_report_path(&text, options->report, &identity);
+    if (exact_path)
+        text_add(&text, exact_path);
+    else
+        text_add_report_path(&text, settings.report, &identity);
     if (text.cut)
         return ENAMETOOLONG;
 
     snapshot_take(&now);
     atomic_file_open(&file, path);
     json_begin(&json, &file);
-    document_write(&json, &(struct document){&identity, options, &now, &peak, reasons[reason],
+    document_write(&json, &(struct document){&identity, &settings, &now, &peak, reasons[reason],
                                              background_cpu});
     json_end(&json);
     return atomic_file_commit(&file);
 }
 
-void report_write(enum report_reason reason, struct duration background_cpu)
+int report_write(enum report_reason reason, const char *exact_path, struct duration background_cpu)
 {
-    if (!report_is_wanted() || is_writing)
-        return;
+    if (!exact_path && !report_is_wanted())
+        return EINVAL;
+    if (is_writing)
+        return EBUSY;
     is_writing = true;
     lock_acquire_from_anywhere(&lock);
-    const int error = is_final ? 0 : write_file(reason, background_cpu);
+    const int error = is_final && !exact_path ? 0 : write_file(reason, exact_path, background_cpu);
     if (error)
         note_set(NOTE_REPORT_FAILED, error);
     is_final |= reason == REPORT_EXIT;
     lock_release(&lock);
     is_writing = false;
+    return error;
 }
 
 void report_remember_if_peak(void)
@@ -78,8 +82,6 @@ void report_remember_if_peak(void)
 
 void report_reset_in_child(void)
 {
-    if (!report_is_wanted())
-        return;
     lock_init(&lock, LOCK_REPORT);
     identity_renew_in_child(&identity);
     is_final = false;

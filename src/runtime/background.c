@@ -3,8 +3,10 @@
 #include "base/atomic.h"
 #include "base/lock.h"
 #include "base/notes.h"
+#include "base/settings.h"
 #include "malloc/footprint.h"
 #include "malloc/observer.h"
+#include "managed/collector.h"
 #include "os/modules.h"
 #include "os/process.h"
 #include "os/sandbox.h"
@@ -20,7 +22,6 @@ enum {
     DELAY_AFTER_FAILURE = 1024,
 };
 
-static const struct options *options;
 static pid_t own_process;
 
 /* Guards starting and stopping. The atomics are hints outside it. */
@@ -40,6 +41,11 @@ bool is_own_process(void)
     return process_id() == own_process;
 }
 
+bool background_is_running(void)
+{
+    return load_relaxed(&is_running);
+}
+
 bool background_has_run(void)
 {
     return load_relaxed(&has_run);
@@ -50,7 +56,7 @@ static void work(void)
     const int error = quiet_thread_leave_descriptors();
     if (error)
         note_set(NOTE_NO_PROC, error);
-    while (quiet_thread_sleep(&thread, chores_run(options, !error)))
+    while (quiet_thread_sleep(&thread, chores_run(!error)))
         continue;
 }
 
@@ -81,7 +87,7 @@ static void stop(void)
 static bool is_wanted(void)
 {
     return peak_footprint() >= WATCHED_HEAP_BYTES ||
-           (options->report[0] && options->report_interval.ns > 0);
+           (settings.report[0] && settings.report_interval.ns > 0);
 }
 
 static bool may_act(void)
@@ -129,11 +135,12 @@ void background_stop_if_main_thread(void)
         on_last_thread_leaving();
 }
 
-void background_enable(const struct options *chosen)
+void background_enable(bool serves_malloc)
 {
     static const struct heap_observer observer = {on_heap_activity, on_last_thread_leaving};
-    options = chosen;
     own_process = process_id();
+    if (!serves_malloc)
+        return;
     observe_heap(&observer);
     start_if_wanted();
 }
@@ -146,11 +153,13 @@ void background_pause(void)
     holds_pause = true;
     was_running = load_relaxed(&is_running);
     stop();
+    collector_suspend();
 }
 
 void background_resume(void)
 {
     if (pause_depth == 1 && holds_pause) {
+        collector_resume();
         if (was_running && may_act())
             start();
         holds_pause = false;

@@ -1,19 +1,20 @@
 /* Starts the background thread once the heap is worth watching, and keeps it out of the way. */
 #pragma once
 
-#include "base/options.h"
+#include "base/macros.h"
 
-/* From here on the heap's activity may start the thread. `options` must not change. */
-void background_enable(const struct options *options);
+/* From here on the malloc heap's activity, if there is such a heap, may start the thread. */
+void background_enable(bool serves_malloc);
 
+bool background_is_running(void);
 bool background_has_run(void);
 
 /* Whether this is the process that the runtime's state belongs to: not a child of vfork or of a
  * raw clone, where the thread and the locks are the parent's. Makes a system call. */
 bool is_own_process(void);
 
-/* Between these two the process has no thread of ours. A new one then takes on the calling
- * thread's namespaces and privileges. */
+/* Between these two the process has no thread of ours, nor the collector's. A new one then takes on
+ * the calling thread's namespaces and privileges. */
 void background_pause(void);
 void background_resume(void);
 

@@ -1,6 +1,7 @@
 #include "runtime/chores.h"
 
 #include "base/atomic.h"
+#include "base/settings.h"
 #include "malloc/footprint.h"
 #include "malloc/upkeep.h"
 #include "os/process.h"
@@ -41,43 +42,51 @@ static struct moment decay_when_due(void)
     return due.decay;
 }
 
-static struct moment sense_when_due(const struct options *options)
+static struct moment sense_when_due(void)
 {
     if (has_come(due.window, clock_now())) {
         const size_t windows = sensor_statistics().windows;
-        due.window = sensor_turn_window(options);
+        due.window = sensor_turn_window(&settings);
         if (sensor_statistics().windows > windows)
             report_remember_if_peak();
     }
     return due.window;
 }
 
-static struct moment report_when_due(const struct options *options, struct moment first)
+static struct moment report_when_due(struct moment first)
 {
-    if (!due.report.ns && is_auto(options->report_interval))
+    if (!due.report.ns && is_auto(settings.report_interval))
         due.report = first;
     if (has_come(due.report, clock_now())) {
         count_cpu_time();
-        report_write(REPORT_INTERVAL, chores_cpu_time());
+        report_write(REPORT_INTERVAL, NULL, chores_cpu_time());
         const struct duration automatic = report_interval(due.reports_written++, count_cpu_time());
         due.report = moment_after(
-            clock_now(), is_auto(options->report_interval) ? automatic : options->report_interval);
+            clock_now(), is_auto(settings.report_interval) ? automatic : settings.report_interval);
     }
     return due.report;
 }
 
-struct moment chores_run(const struct options *options, bool may_open_files)
+struct moment chores_run(bool may_open_files)
 {
     struct moment next = decay_when_due();
     struct moment first_report = next;
-    if (may_open_files && options->sensor != SENSOR_OFF) {
-        first_report = sense_when_due(options);
+    if (may_open_files && settings.sensor != SENSOR_OFF) {
+        first_report = sense_when_due();
         next = earlier(next, first_report);
     }
-    if (may_open_files && report_is_wanted() && options->report_interval.ns != 0)
-        next = earlier(next, report_when_due(options, first_report));
+    if (may_open_files && report_is_wanted() && settings.report_interval.ns != 0)
+        next = earlier(next, report_when_due(first_report));
     count_cpu_time();
     return next;
+}
+
+void chores_report_alone(void)
+{
+    if (!report_is_wanted() || settings.report_interval.ns == 0)
+        return;
+    cpu_counted = clock_thread_cpu(); /* the collector's own work is not a chore */
+    report_when_due(moment_after(clock_now(), milliseconds(1000)));
 }
 
 void chores_reset_in_child(void)

@@ -1,6 +1,7 @@
 #include "runtime/fork.h"
 
 #include "malloc/upkeep.h"
+#include "managed/collector.h"
 #include "os/sandbox.h"
 #include "report/report.h"
 #include "runtime/background.h"
@@ -19,9 +20,10 @@ static THREAD_LOCAL bool took_locks;
 
 void fork_prepare(void)
 {
-    took_locks = !__libc_single_threaded && !lock_is_held_from(LOCK_SAMPLES);
+    took_locks = !__libc_single_threaded && !lock_is_held_from(LOCK_ROOTS);
     if (!took_locks)
         return;
+    managed_across_fork(FORK_PREPARE);
     _IO_list_lock();
     heap_across_fork(FORK_PREPARE);
 }
@@ -32,6 +34,7 @@ void fork_finish_in_parent(void)
         return;
     heap_across_fork(FORK_PARENT);
     _IO_list_unlock();
+    managed_across_fork(FORK_PARENT);
 }
 
 void fork_finish_in_child(void)
@@ -40,6 +43,7 @@ void fork_finish_in_child(void)
     if (took_locks) {
         heap_across_fork(FORK_CHILD);
         _IO_list_resetlock();
+        managed_across_fork(FORK_CHILD);
     }
     if (sandbox_is_confined())
         return;

@@ -1,8 +1,9 @@
 #include "runtime/runtime.h"
 
-#include "base/fatal.h"
 #include "base/notes.h"
+#include "base/settings.h"
 #include "malloc/footprint.h"
+#include "managed/collector.h"
 #include "os/call_sites.h"
 #include "os/sandbox.h"
 #include "policy/schedule.h"
@@ -10,32 +11,48 @@
 #include "runtime/background.h"
 #include "runtime/chores.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
-static struct options options;
+static bool has_malloc_heap;
 
-void runtime_start(char *const *arguments)
+/* Where the malloc heap has no thread to write periodic reports, the collector's does. */
+static void report_from_collector(void)
 {
-    options_set_defaults(&options);
-    const char *const list = secure_getenv("HOTHEAP_OPTIONS");
-    if (list)
-        options_parse(&options, list, complain);
+    if (!background_is_running())
+        chores_report_alone();
+}
+
+void runtime_start(char *const *arguments, bool serves_malloc)
+{
+    settings_load();
     if (sandbox_is_confined())
         return;
 
-    call_sites_start();
-    report_start(&options, arguments);
-    if (report_is_wanted())
-        at_quick_exit(runtime_finish);
-    background_enable(&options);
+    has_malloc_heap = serves_malloc;
+    if (serves_malloc)
+        call_sites_start();
+    report_start(arguments);
+    at_quick_exit(runtime_finish);
+    collector_set_chore(report_from_collector);
+    background_enable(serves_malloc);
+}
+
+int runtime_report_now(const char *path)
+{
+    if (!sandbox_enter())
+        return EPERM;
+    const int error = report_write(REPORT_REQUEST, path, chores_cpu_time());
+    sandbox_leave();
+    return error;
 }
 
 static void write_last_report(enum report_reason reason)
 {
-    if (options.sensor != SENSOR_OFF && !background_has_run() &&
+    if (has_malloc_heap && settings.sensor != SENSOR_OFF && !background_has_run() &&
         peak_footprint() < WATCHED_HEAP_BYTES)
         note_set(NOTE_HEAP_TOO_SMALL, 0);
-    report_write(reason, chores_cpu_time());
+    report_write(reason, NULL, chores_cpu_time());
     note_clear(NOTE_HEAP_TOO_SMALL);
 }
 

@@ -3,8 +3,11 @@
 
 #include "base/macros.h"
 
-/* Reads HOTHEAP_OPTIONS. Call once, from a constructor. */
-void runtime_start(char *const *arguments);
+/* Call once, from a constructor. */
+void runtime_start(char *const *arguments, bool serves_malloc);
+
+/* `path` may be NULL for the option's. Returns 0 or an errno. */
+int runtime_report_now(const char *path);
 
 /* Writes the last report. Safe in a signal handler, and in the child of a vfork. */
 void runtime_finish(void);

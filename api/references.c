@@ -1,0 +1,48 @@
+/* The slow ways of the barriers, and the operations on references that are never inline. */
+#include "api.h"
+
+#include "managed/barrier.h"
+#include "managed/load_trace.h"
+
+void *hh_load_slowly_(hh_ref *ref)
+{
+    slow_path_begin();
+    const uintptr_t word = load_acquire(slot_of(ref)); /* as in barrier_load */
+    uintptr_t object = heal(ref, word);
+    if (unlikely(load_relaxed(&phase.is_tracing)) && object)
+        record_load(object, !is_good(word), (uintptr_t)__builtin_return_address(0));
+    HH_HOLD_(object);
+    slow_path_end();
+    return (void *)object;
+}
+
+void hh_store_slowly_(hh_ref *ref, void *object)
+{
+    slow_path_begin();
+    store_release(slot_of(ref), barrier_word((uintptr_t)object)); /* for barrier_load */
+    slow_path_end();
+}
+
+/* Once healed, the slot can differ from the expected word only by holding another object, or the
+ * same one under a colour that a late store gave it. */
+bool hh_compare_and_swap(hh_ref *ref, void *expected, void *desired)
+{
+    bool is_swapped = false;
+    slow_path_begin();
+    while (!is_swapped && barrier_load(ref) == (uintptr_t)expected) {
+        uintptr_t word = expected ? (uintptr_t)expected | phase.good : 0;
+        is_swapped =
+            atomic_compare_exchange_strong(slot_of(ref), &word, barrier_word((uintptr_t)desired));
+    }
+    slow_path_end();
+    return is_swapped;
+}
+
+void hh_copy_refs(hh_ref *to, hh_ref *from, size_t count)
+{
+    const bool is_backwards = (uintptr_t)to - (uintptr_t)from < count * sizeof *to;
+    for (size_t done = 0; done < count; done++) {
+        const size_t index = is_backwards ? count - 1 - done : done;
+        hh_store(&to[index], hh_load(&from[index]));
+    }
+}

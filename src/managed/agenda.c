@@ -1,0 +1,91 @@
+#include "managed/agenda.h"
+
+#include "base/settings.h"
+#include "managed/cycle.h"
+#include "managed/load_trace.h"
+#include "managed/pacer.h"
+#include "managed/page_pool.h"
+#include "managed/relocate.h"
+#include "managed/statistics.h"
+#include "os/process.h"
+
+#define IDLE_TIME milliseconds(1000)
+
+static struct locality_tuner tuner;
+static struct moment next_trace;
+static struct moment quiet_since; /* the latest cycle, relocation or allocation */
+static size_t allocated_then;
+
+static bool tunes_locality(void)
+{
+    return settings.relocate_all == KNOB_AUTO && settings.lazy_relocate != KNOB_OFF &&
+           heap_bytes() >= CACHE_SIZED_HEAP;
+}
+
+static struct duration cycle(enum cycle_kind kind)
+{
+    const bool succeeded = run_cycle(kind, false);
+    discard_free_pages(bytes_until_goal() + bytes_until_goal() / 4);
+    quiet_since = clock_now();
+    return milliseconds(succeeded ? 0 : 1000);
+}
+
+/* Every fourth step opens a relocation with no marking before it. */
+static struct duration stress(void)
+{
+    static size_t steps;
+    if (++steps % 4 == 0 && settings.relocate_all == KNOB_AUTO)
+        run_locality_cycle();
+    else
+        cycle(CYCLE_ROUTINE);
+    return milliseconds(1);
+}
+
+/* Corpses are worth a marking once they are a good part of the heap. */
+static bool has_many_corpses(void)
+{
+    return bytes_of_copies() > max_size(CACHE_SIZED_HEAP, heap_bytes() / 8);
+}
+
+static bool colours_are_running_out(void)
+{
+    return epochs_since(phase.marking_colour) > EPOCHS_PER_MARKING;
+}
+
+static void watch_locality(struct moment now)
+{
+    const struct load_trace trace = trace_loads();
+    if (tuner_observe(&tuner, trace, now))
+        run_locality_cycle();
+    if (tuner.is_relocating && trace.stale_share > 0)
+        quiet_since = now;
+    next_trace = moment_after(clock_now(), trace_interval(&tuner, trace));
+}
+
+struct duration agenda_step(void)
+{
+    const struct moment now = clock_now();
+    if (settings.stress)
+        return stress();
+    /* Marking would close a relocation that is still laying objects out. */
+    if (pacer_wants_cycle(tuner.is_relocating) || colours_are_running_out() ||
+        bytes_of_copies() > max_size(512 * MIB, heap_usage.total.live / 2))
+        return cycle(CYCLE_ROUTINE);
+
+    if (allocated_then != counters.allocated_bytes)
+        quiet_since = now;
+    allocated_then = counters.allocated_bytes;
+    if (has_come(moment_after(quiet_since, IDLE_TIME), now)) {
+        if (has_many_corpses())
+            return cycle(has_unfinished_evacuation() ? CYCLE_TIDY : CYCLE_ROUTINE);
+        if (has_unfinished_evacuation())
+            return cycle(CYCLE_TIDY);
+        discard_free_pages(0);
+    }
+
+    if (!tunes_locality())
+        return milliseconds(100);
+    if (has_come(next_trace, now))
+        watch_locality(now);
+    return time_between(clock_now(), next_trace);
+}

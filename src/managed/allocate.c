@@ -1,0 +1,89 @@
+#include "managed/allocate.h"
+
+#include "managed/collector.h"
+#include "managed/lanes.h"
+#include "managed/object.h"
+#include "managed/pacer.h"
+#include "managed/page_pool.h"
+
+#include <errno.h>
+#include <string.h>
+
+#define LARGEST_FOR_GAPS ((size_t)512)
+
+enum {
+    MOST_COLLECTIONS = 16
+};
+
+/* Zeroing can take long, so it happens outside the slow path. Until it is done the object passes
+ * for data, which no collector scans. */
+static uintptr_t try_large(const struct type *type, size_t size, size_t *taken_bytes)
+{
+    bool is_zero;
+    slow_path_begin();
+    const struct page *const page = take_large_pages(size, type->scan == SCAN_EVERY_WORD, &is_zero);
+    uintptr_t object = page ? first_object_of(page) : 0;
+    if (object)
+        store_relaxed(header_word(object), make_header(data_type.index, size));
+    HH_HOLD_(object);
+    slow_path_end();
+    if (!object)
+        return 0;
+
+    *taken_bytes += align_up(size, PAGE_BYTES);
+    if (!is_zero)
+        memset((void *)object, 0, size - HEADER_SIZE);
+    store_release(header_word(object), make_header(type->index, size)); /* for header_of */
+    return object;
+}
+
+static uintptr_t try_small(const struct type *type, size_t size, size_t *taken_bytes)
+{
+    const enum lane_kind lane = type->scan == SCAN_EVERY_WORD ? LANE_CONSERVATIVE
+                                : size > LARGEST_FOR_GAPS     ? LANE_MEDIUM
+                                                              : LANE_SMALL;
+    slow_path_begin();
+    uintptr_t object = lane_allocate(lane, size, make_header(type->index, size), taken_bytes);
+    HH_HOLD_(object);
+    slow_path_end();
+    return object;
+}
+
+static uintptr_t try_once(const struct type *type, size_t size)
+{
+    size_t taken_bytes = 0;
+    uintptr_t object = size > LARGEST_SMALL_OBJECT ? try_large(type, size, &taken_bytes)
+                                                   : try_small(type, size, &taken_bytes);
+    if (taken_bytes > 0)
+        pacer_charge(taken_bytes);
+    HH_HOLD_(object);
+    return object;
+}
+
+/* Other threads may take what a collection frees, so only one that left no room counts against
+ * the request. The first is an ordinary cycle, and those after it compact. */
+static NOINLINE uintptr_t collect_and_retry(const struct type *type, size_t size)
+{
+    size_t fruitless = 0;
+    for (size_t round = 0; round < MOST_COLLECTIONS && fruitless < 2; round++) {
+        const size_t room = collector_collect(round == 0 ? COLLECT_ROUTINELY : COLLECT_FOR_ROOM);
+        const uintptr_t object = try_once(type, size);
+        if (object)
+            return object;
+        fruitless += round > 0 && (room < size + heap_limit() / 16 || size > LARGEST_SMALL_OBJECT);
+    }
+    return 0;
+}
+
+void *allocate_object(const struct type *type, size_t payload)
+{
+    if (unlikely(!this_mutator.is_listed))
+        managed_heap_start();
+    const size_t size = size_for_payload(payload);
+    uintptr_t object = payload < range_length(space.addresses) ? try_once(type, size) : 0;
+    if (unlikely(!object) && payload < heap_limit())
+        object = collect_and_retry(type, size);
+    if (unlikely(!object))
+        errno = ENOMEM;
+    return (void *)object;
+}

@@ -1,0 +1,218 @@
+#include "managed/collector.h"
+
+#include "base/notes.h"
+#include "base/settings.h"
+#include "managed/agenda.h"
+#include "managed/cycle.h"
+#include "managed/handles.h"
+#include "managed/lanes.h"
+#include "managed/pacer.h"
+#include "managed/page_pool.h"
+#include "managed/pins.h"
+#include "managed/statistics.h"
+#include "os/event.h"
+#include "os/process.h"
+#include "os/sandbox.h"
+#include "os/thread.h"
+#include "policy/locality.h"
+#include "trace/workers.h"
+#include "trace/world.h"
+
+#include <errno.h>
+
+/* Guards starting and stopping. */
+static struct lock control_lock = LOCK_INITIALIZER(LOCK_COLLECTOR);
+static struct quiet_thread thread;
+static _Atomic bool is_running;
+static _Atomic bool is_stopping;
+static _Atomic bool cannot_collect;
+
+/* Held by the thread while it works, and by a fork. */
+static struct lock cycle_lock = LOCK_INITIALIZER(LOCK_CYCLE);
+static _Atomic unsigned forks_waiting;
+
+/* A requester adds its kind, then draws a ticket. */
+static _Atomic unsigned kinds_requested;
+static _Atomic uint64_t tickets_drawn;
+static _Atomic uint64_t tickets_served;
+static _Atomic size_t room_left;
+
+static struct event wake_up;
+static struct event step_done;
+static void (*_Atomic chore)(void);
+
+void collector_set_chore(void (*function)(void))
+{
+    chore = function;
+}
+
+/* The second cycle heals the slots of what the first has moved, which frees the old pages. */
+static bool serve(unsigned kinds)
+{
+    if (kinds == bit(COLLECT_ROUTINELY))
+        return run_cycle(CYCLE_ROUTINE, true);
+    const bool needs_room = kinds & bit(COLLECT_FOR_ROOM);
+    const bool succeeded = run_cycle(CYCLE_COMPACT, true) &&
+                           (!(needs_room || has_unfinished_evacuation()) ||
+                            run_cycle(needs_room ? CYCLE_SCAVENGE : CYCLE_TIDY, true));
+    if (kinds != bit(COLLECT_FOR_ROOM))
+        discard_free_pages(0);
+    return succeeded;
+}
+
+static struct duration step(void)
+{
+    const uint64_t ticket = tickets_drawn;
+    if (ticket == tickets_served)
+        return agenda_step();
+    const bool succeeded = serve(atomic_exchange(&kinds_requested, 0));
+    room_left = succeeded ? excess(heap_limit(), heap_bytes()) : 0;
+    tickets_served = ticket;
+    return milliseconds(settings.stress);
+}
+
+static void work(void)
+{
+    int error = quiet_thread_leave_descriptors();
+    if (error || (error = world_attach())) {
+        note_set(NOTE_NO_COLLECTION, error);
+        cannot_collect = true;
+        event_signal(&step_done);
+    }
+    for (uint32_t seen = event_count(&wake_up); !error && !is_stopping;
+         seen = event_count(&wake_up)) {
+        struct duration rest = milliseconds(1);
+        if (forks_waiting == 0) {
+            lock_acquire(&cycle_lock);
+            rest = step();
+            lock_release(&cycle_lock);
+            event_signal(&step_done);
+        }
+        if (chore)
+            chore();
+        if (!is_stopping)
+            event_wait(&wake_up, seen, rest);
+    }
+    workers_stop();
+}
+
+static void stop(void)
+{
+    if (!is_running)
+        return;
+    is_stopping = true;
+    event_signal(&wake_up);
+    quiet_thread_stop(&thread);
+    is_stopping = is_running = false;
+}
+
+void collector_suspend(void)
+{
+    lock_acquire(&control_lock);
+    stop();
+}
+
+void collector_resume(void)
+{
+    lock_release(&control_lock);
+}
+
+/* Otherwise ours could be the last thread, and keep the process alive. */
+static void stop_for_now(void)
+{
+    collector_suspend();
+    collector_resume();
+}
+
+/* Returns false if there is no collector, and none on its way. */
+static bool start_if_stopped(void)
+{
+    if (is_running || !lock_try(&control_lock))
+        return !cannot_collect;
+    const int saved_errno = errno;
+    int error = 0;
+    if (!is_running) {
+        on_last_mutator_exit(stop_for_now);
+        error = sandbox_is_confined() || this_mutator.is_exiting
+                    ? EPERM
+                    : quiet_thread_start(&thread, work);
+        is_running = !error;
+    }
+    if (error)
+        note_set(NOTE_NO_THREAD, error);
+    errno = saved_errno;
+    lock_release(&control_lock);
+    return !error && !cannot_collect;
+}
+
+void collector_poke(bool urgent)
+{
+    const bool is_needed = urgent || settings.stress || heap_bytes() >= CACHE_SIZED_HEAP ||
+                           (settings.report[0] && settings.report_interval.ns > 0);
+    if (is_needed && start_if_stopped() && urgent && !settings.stress)
+        event_signal(&wake_up);
+}
+
+static void wait_for_step(uint32_t seen, struct duration at_most, bool is_pacing)
+{
+    const struct moment start = clock_now();
+    event_wait(&step_done, seen, at_most);
+    if (is_pacing)
+        add_relaxed(&counters.paced_ns, (uint64_t)time_between(start, clock_now()).ns);
+}
+
+void collector_wait_for_cycle(struct duration at_most)
+{
+    const uint32_t seen = event_count(&step_done);
+    if (pacer_is_in_cycle())
+        wait_for_step(seen, at_most, true);
+}
+
+size_t collector_collect(enum collection collection)
+{
+    slow_path_begin();
+    lanes_release(&this_mutator);
+    slow_path_end();
+    if (collection == COLLECT_ROUTINELY && pacer_is_in_cycle()) {
+        collector_wait_for_cycle(milliseconds(60000));
+        return excess(heap_limit(), heap_bytes());
+    }
+
+    kinds_requested |= (unsigned)bit(collection);
+    const uint64_t ticket = ++tickets_drawn;
+    event_signal(&wake_up);
+    for (uint32_t seen = event_count(&step_done); tickets_served < ticket;
+         seen = event_count(&step_done)) {
+        if (!start_if_stopped())
+            return 0;
+        wait_for_step(seen, milliseconds(50), collection != COLLECT_FULLY);
+    }
+    return room_left;
+}
+
+static void reset_in_child(void)
+{
+    lock_init(&control_lock, LOCK_COLLECTOR);
+    is_running = is_stopping = cannot_collect = false;
+    forks_waiting = kinds_requested = 0;
+    tickets_served = tickets_drawn;
+    workers_reset_in_child();
+}
+
+static void cycle_across_fork(enum fork_stage stage)
+{
+    forks_waiting += stage == FORK_PREPARE;
+    lock_across_fork(&cycle_lock, stage);
+    forks_waiting -= stage == FORK_PREPARE;
+    if (stage == FORK_CHILD)
+        reset_in_child();
+}
+
+void managed_across_fork(enum fork_stage stage)
+{
+    static fork_handler *const in_lock_order[] = {
+        cycle_across_fork, world_across_fork,    types_across_fork,     handles_across_fork,
+        pins_across_fork,  mutators_across_fork, page_pool_across_fork, mark_queue_across_fork,
+    };
+    run_fork_handlers(in_lock_order, COUNT_OF(in_lock_order), stage);
+}

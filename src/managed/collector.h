@@ -1,0 +1,32 @@
+/* The collector's thread, as the program's threads see it. Call these outside any slow path. */
+#pragma once
+
+#include "base/duration.h"
+#include "base/lock.h"
+
+/* Starts the thread if the heap is large enough to need one. With `urgent`, wakes it too. */
+void collector_poke(bool urgent);
+
+/* Returns when the current cycle ends, or sooner. */
+void collector_wait_for_cycle(struct duration at_most);
+
+/* In rising order of effort. */
+enum collection {
+    COLLECT_ROUTINELY, /* one cycle, which may have begun already */
+    COLLECT_FOR_ROOM,
+    COLLECT_FULLY, /* and give free pages back */
+};
+
+/* Returns the bytes that were free under the limit when it ended; 0 if it could not be done. */
+size_t collector_collect(enum collection collection);
+
+/* Between these two the collector has no threads. It starts again when it is next needed. */
+void collector_suspend(void);
+void collector_resume(void);
+
+/* Has the thread call `chore` a few times a second. */
+void collector_set_chore(void (*chore)(void));
+
+/* Waits for the current cycle, then takes or releases every lock of this layer and the one below.
+ */
+void managed_across_fork(enum fork_stage stage);

@@ -1,0 +1,127 @@
+#include "managed/lanes.h"
+
+#include "managed/lookup.h"
+#include "managed/page_pool.h"
+#include "managed/phase.h"
+
+#include <string.h>
+
+/* Zeroed this much at a time, a buffer is still in the cache when it is filled. */
+#define BUFFER_SIZE (16 * KIB)
+
+static struct hh_buffer_ *buffer_of(struct mutator *mutator, enum lane_kind kind)
+{
+    return kind == LANE_SMALL ? mutator->inline_buffer : &mutator->other_buffers[kind - 1];
+}
+
+static bool is_left_over(const struct lane *lane)
+{
+    return lane->page && lane->cycle != phase.cycle;
+}
+
+uintptr_t lane_object_in_flight(const struct mutator *mutator)
+{
+    const struct lane *const lane = &mutator->lanes[LANE_SMALL];
+    return is_left_over(lane) && mutator->in_flight < lane->buffer_end &&
+                   header_of(mutator->in_flight)
+               ? mutator->in_flight
+               : 0;
+}
+
+static void release(struct mutator *mutator, enum lane_kind kind)
+{
+    const uintptr_t in_flight = kind == LANE_SMALL ? lane_object_in_flight(mutator) : 0;
+    if (in_flight && phase.is_marking)
+        packet_add(&mutator->log, (struct mark_task){.word = in_flight | phase.good});
+    mutator->lanes[kind] = (struct lane){0};
+    *buffer_of(mutator, kind) = (struct hh_buffer_){0};
+}
+
+void lanes_release(struct mutator *mutator)
+{
+    for (enum lane_kind kind = 0; kind < LANE_COUNT; kind++)
+        release(mutator, kind);
+}
+
+void lanes_start_marking(struct mutator *mutator)
+{
+    release(mutator, LANE_MEDIUM);
+    release(mutator, LANE_CONSERVATIVE);
+    mutator->inline_buffer->limit = 0;
+    mutator->in_flight = mutator->inline_buffer->next;
+}
+
+/* An object may yet appear where the inline path stood, and must then be found. */
+void lanes_end_marking(const struct mutator *mutator)
+{
+    const struct lane *const lane = &mutator->lanes[LANE_SMALL];
+    if (!is_left_over(lane))
+        return;
+    lane->page->held_in = phase.cycle;
+    bitmap_clear_page(space.runs, lane->page);
+    if (mutator->in_flight < lane->buffer_end && !header_of(mutator->in_flight))
+        bitmap_add(space.runs, mutator->in_flight);
+}
+
+/* A medium object would skip the gaps that small ones can use, so it tries those last. */
+static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_kind kind,
+                      size_t *taken_bytes)
+{
+    const enum page_kind page_kind = kind == LANE_CONSERVATIVE ? PAGE_CONSERVATIVE : PAGE_MOVABLE;
+    bool is_zero = false;
+    struct page *refill = kind == LANE_MEDIUM ? NULL : take_refillable_page(page_kind);
+    struct page *page = refill ? refill : take_free_page(page_kind, FOR_NEW_OBJECTS, &is_zero);
+    if (!page && !(page = refill = take_refillable_page(page_kind)))
+        return false;
+    *taken_bytes += PAGE_BYTES - (refill ? load_relaxed(&page->live_bytes) : 0);
+    buffer->next = first_object_of(page);
+    *lane = (struct lane){page, phase.cycle, is_zero, buffer->next,
+                          refill ? next_survivor(page, buffer->next) : page_start(page + 1)};
+    return true;
+}
+
+/* Moves on until the current gap has room, or returns false at the end of the page. */
+static bool find_gap(struct lane *lane, struct hh_buffer_ *buffer, size_t size)
+{
+    while (buffer->next + size > lane->gap_end) {
+        if (lane->gap_end % PAGE_BYTES == 0)
+            return false;
+        buffer->next = lane->gap_end + small_size_in(header_of(lane->gap_end));
+        lane->buffer_end = buffer->next;
+        lane->gap_end = next_survivor(lane->page, buffer->next);
+    }
+    return true;
+}
+
+/* The zeros reach the header after the buffer, to end its run, unless that is a survivor's. */
+static void open_buffer(struct lane *lane, struct hh_buffer_ *buffer, size_t size)
+{
+    const uintptr_t end = min_size(buffer->next + max_size(size, BUFFER_SIZE), lane->gap_end);
+    const uintptr_t zero_from = lane->buffer_end - HEADER_SIZE;
+    const uintptr_t zero_to = end < lane->gap_end ? end : end - HEADER_SIZE;
+    if (!lane->is_zero && zero_to > zero_from)
+        memset((void *)zero_from, 0, zero_to - zero_from);
+    bitmap_add(space.runs, buffer->next);
+    buffer->limit = lane->buffer_end = end;
+}
+
+uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, size_t *taken_bytes)
+{
+    struct lane *const lane = &this_mutator.lanes[kind];
+    struct hh_buffer_ *const buffer = buffer_of(&this_mutator, kind);
+    if (buffer->next + size > buffer->limit) {
+        while (!lane->page || is_left_over(lane) || !find_gap(lane, buffer, size)) {
+            release(&this_mutator, kind);
+            if (!take_page(lane, buffer, kind, taken_bytes))
+                return 0;
+        }
+        open_buffer(lane, buffer, size);
+    }
+    const uintptr_t object = buffer->next;
+    store_relaxed(header_word(object), header);
+    buffer->next = object + size;
+    /* Raw pointers to these are looked up all the time. */
+    if (kind == LANE_CONSERVATIVE)
+        bitmap_add(space.runs, object);
+    return object;
+}

@@ -1,0 +1,11 @@
+/* Records a few thousand consecutive loads of one thread. For that time every load takes the slow
+ * path, which needs no pause: addresses stay as they are. */
+#pragma once
+
+#include "policy/locality.h"
+
+/* For the collector's thread, between cycles. Takes a few milliseconds at most. */
+struct load_trace trace_loads(void);
+
+/* For the slow path of a load, while phase.is_tracing. */
+void record_load(uintptr_t object, bool was_stale, uintptr_t site);

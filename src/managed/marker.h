@@ -1,0 +1,32 @@
+/* One thread's share of marking: it takes tasks, marks objects, and turns their slots into tasks.
+ */
+#pragma once
+
+#include "base/duration.h"
+#include "managed/mark_queue.h"
+#include "managed/statistics.h"
+
+struct marker {
+    _Alignas(CACHE_LINE) struct packet *stack;
+    struct packet *spare; /* empty or full: keeps a stack at a boundary from trading packets */
+    bool is_contended;    /* other markers are at work */
+    bool records_hotness;
+    size_t marked_bytes; /* not yet in marking_progress */
+    size_t total_marked_bytes;
+    const struct type *source; /* of the conservative object being scanned; NULL for roots */
+    struct type_usage *usage;  /* by type */
+};
+
+/* Bytes marked so far in this cycle. */
+extern HIDDEN _Atomic size_t marking_progress;
+
+/* Markers that have run out of work, and would like some. */
+extern HIDDEN _Atomic size_t idle_markers;
+
+/* These add work. They are a slot_visitor and a pointer_visitor, whose context is the marker. */
+void marker_add_slot(hh_ref *slot, void *marker);
+void marker_add_raw_pointer(uintptr_t address, void *marker);
+
+/* Works until it and the queue have nothing left, and returns true; or until the deadline, if that
+ * is not zero. Either way it keeps no packet. */
+bool marker_drain(struct marker *marker, struct moment deadline);

@@ -1,0 +1,216 @@
+#include "managed/marking.h"
+
+#include "base/settings.h"
+#include "managed/handles.h"
+#include "managed/lanes.h"
+#include "managed/lookup.h"
+#include "managed/marker.h"
+#include "managed/page_pool.h"
+#include "managed/raw_pointers.h"
+#include "managed/relocate.h"
+#include "os/event.h"
+#include "os/process.h"
+#include "os/vm.h"
+#include "trace/workers.h"
+
+#include <string.h>
+
+static struct marker markers[WORKER_LIMIT];
+static size_t marker_count; /* that have their usage tables */
+
+/* Root words, copied in the pause and looked up after it. */
+static struct packet *root_words;
+
+/* Whether raw pointers can be moving around behind the barriers' back. */
+static bool is_conservative;
+
+static bool has_markers(size_t count)
+{
+    for (; marker_count < count; marker_count++)
+        if (!(markers[marker_count].usage = vm_map(sizeof heap_usage.by_type, 0)))
+            return false;
+    return true;
+}
+
+static void clear_page(struct page *page)
+{
+    bitmap_clear_page(space.marks, page);
+    if (load_relaxed(&page->hot_bytes))
+        bitmap_clear_page(space.hot, page);
+    if (page->has_pinned)
+        bitmap_clear_page(space.pinned, page);
+    store_relaxed(&page->live_bytes, 0);
+    store_relaxed(&page->hot_bytes, 0);
+    page->has_pinned = false;
+}
+
+bool marking_prepare(void)
+{
+    for (struct page *page = space.pages; page < end_of_pages(); page++)
+        clear_page(page);
+    for (struct marker *marker = markers; marker < markers + marker_count; marker++)
+        memset(marker->usage, 0, type_count() * sizeof(struct type_usage));
+    heap_usage.has_hotness = settings.hotness != KNOB_OFF;
+    store_relaxed(&marking_progress, 0);
+    return has_markers(1);
+}
+
+static void keep_root_word(uintptr_t address, void *context)
+{
+    (void)context;
+    if (!root_words || root_words->count == PACKET_TASKS) {
+        struct packet *const packet = packet_new();
+        if (!packet)
+            return;
+        packet->next = root_words;
+        root_words = packet;
+    }
+    root_words->tasks[root_words->count++].word = address;
+}
+
+static void collect_logs(void)
+{
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));) {
+        packet_submit(mutator->log);
+        mutator->log = NULL;
+    }
+}
+
+void marking_start(const struct stopped_world *world)
+{
+    collect_logs(); /* of a marking that was abandoned */
+    mark_queue_reset();
+    relocation_close();
+    forget_copies();
+    withdraw_refills(PAGE_MOVABLE);
+    withdraw_refills(PAGE_CONSERVATIVE);
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
+        lanes_start_marking(mutator);
+
+    flip_colour(world);
+    phase.hot_epochs = epochs_since(phase.marking_colour);
+    phase.marking_colour = phase.good;
+    phase.cycle++;
+    phase.is_marking = true;
+    is_conservative = has_conservative_pages();
+    divert_stores(is_conservative);
+    visit_root_pointers(world, keep_root_word, NULL);
+}
+
+static struct marker *ready_marker(size_t index, bool is_contended)
+{
+    markers[index].is_contended = is_contended;
+    markers[index].records_hotness = heap_usage.has_hotness;
+    return &markers[index];
+}
+
+static void add_roots(struct marker *marker)
+{
+    while (root_words) {
+        struct packet *const packet = root_words;
+        root_words = packet->next;
+        while (packet->count > 0)
+            marker_add_raw_pointer(packet->tasks[--packet->count].word, marker);
+        packet_submit(packet);
+    }
+    visit_handles(STRONG, marker_add_slot, marker);
+}
+
+/* A marker leaves once all are idle at the same moment. Work that appears later is found by the
+ * pause that ends marking. */
+static void mark_with_others(size_t worker, void *context)
+{
+    static struct event never;
+    const size_t threads = *(const size_t *)context;
+    struct marker *const marker = ready_marker(worker, threads > 1);
+    marker->total_marked_bytes = 0;
+    for (bool is_over = false; !is_over;) {
+        marker_drain(marker, (struct moment){0});
+        idle_markers++;
+        while (!(is_over = idle_markers == threads) && mark_queue_is_empty())
+            event_wait(&never, 0, (struct duration){20000});
+        if (!is_over)
+            idle_markers--;
+    }
+    if (worker > 0)
+        add_relaxed(&counters.marked_by_helpers, marker->total_marked_bytes);
+}
+
+void mark_concurrently(size_t threads)
+{
+    static uint32_t cycle_with_roots;
+    if (cycle_with_roots != phase.cycle)
+        add_roots(ready_marker(0, false));
+    cycle_with_roots = phase.cycle;
+
+    threads = workers_available(threads);
+    if (!has_markers(threads))
+        threads = marker_count;
+    idle_markers = 0;
+    workers_run(threads, mark_with_others, &threads);
+    idle_markers = 0;
+}
+
+static void rescan_if_marked(uintptr_t object, uint64_t header, void *context)
+{
+    struct marker *const marker = context;
+    marker->source = types[type_index_in(header)];
+    if (marker->source->scan == SCAN_EVERY_WORD &&
+        (is_newborn(page_of(object)) || bitmap_has(space.marks, object)))
+        visit_pointers_in(range_at((void *)object, object_size(object, header) - HEADER_SIZE),
+                          marker_add_raw_pointer, marker);
+    marker->source = NULL;
+}
+
+/* The program may have moved a raw pointer out of an object before that was scanned. */
+static void rescan_raw_pointers(const struct stopped_world *world, struct marker *marker)
+{
+    visit_root_pointers(world, marker_add_raw_pointer, marker);
+    for (const struct page *page = space.pages; (page = next_conservative_page(page)); page++)
+        visit_objects(page, rescan_if_marked, marker);
+}
+
+bool marking_try_to_end(const struct stopped_world *world, struct duration budget)
+{
+    struct marker *const marker = ready_marker(0, false);
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
+        if (lane_object_in_flight(mutator))
+            packet_add(&mutator->log,
+                       (struct mark_task){.word = lane_object_in_flight(mutator) | phase.good});
+    collect_logs();
+    if (is_conservative)
+        rescan_raw_pointers(world, marker);
+    if (!marker_drain(marker, budget.ns ? moment_after(clock_now(), budget) : (struct moment){0}) ||
+        mark_queue_is_spoiled())
+        return false;
+
+    phase.is_marking = false;
+    phase.weaks_unswept = true;
+    divert_stores(false);
+    const struct bitmap old_starts = space.starts;
+    space.starts = space.marks;
+    space.marks = old_starts;
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
+        lanes_end_marking(mutator);
+    return true;
+}
+
+void marking_abandon(void)
+{
+    phase.is_marking = false;
+    divert_stores(false);
+}
+
+void marking_publish_usage(void)
+{
+    struct type_usage total = {0};
+    for (size_t index = 0; index < type_count(); index++) {
+        struct type_usage sum = {0};
+        for (const struct marker *marker = markers; marker < markers + marker_count; marker++)
+            add_type_usage(&sum, marker->usage[index]);
+        heap_usage.by_type[index] = sum;
+        add_type_usage(&total, sum);
+    }
+    heap_usage.total = total;
+    mark_queue_shrink();
+}

@@ -1,0 +1,76 @@
+/* What the collector knows of a thread that has taken a slow path. A thread changes its record only
+ * inside no_stop stretches, and the collector reads and changes it only in pauses. */
+#pragma once
+
+#include "base/list.h"
+#include "managed/mark_queue.h"
+#include "managed/space.h"
+#include "os/no_stop.h"
+
+/* Bump allocation through the gaps of one page, a buffer at a time. */
+struct lane {
+    struct page *page; /* NULL for none */
+    uint32_t cycle;    /* in which the page was taken */
+    bool is_zero;      /* the page came that way */
+    uintptr_t buffer_end;
+    uintptr_t gap_end;
+};
+
+/* Where copies go. */
+struct copy_buffer {
+    uintptr_t next;
+    uintptr_t limit;
+};
+
+enum lane_kind {
+    LANE_SMALL, /* behind the inline path */
+    LANE_MEDIUM,
+    LANE_CONSERVATIVE,
+    LANE_COUNT,
+};
+
+struct mutator {
+    struct link link;
+    bool is_listed;
+    bool is_exiting;
+    struct hh_buffer_ *inline_buffer;
+    struct hh_buffer_ other_buffers[LANE_COUNT - 1];
+    struct lane lanes[LANE_COUNT];
+    uintptr_t in_flight; /* where the inline path stood when marking last started */
+    struct copy_buffer copies;
+    size_t bytes_moved; /* not yet in the statistics */
+    struct packet *log;
+};
+
+extern HIDDEN THREAD_LOCAL struct mutator this_mutator;
+
+/* Sets up the heap the first time that it is called. */
+void managed_heap_start(void);
+bool managed_heap_is_started(void);
+
+void mutator_enlist(void);
+void mutator_retire(void);
+
+/* Every slow path runs between these two. They do not nest. */
+ALWAYS_INLINE void slow_path_begin(void)
+{
+    if (unlikely(!this_mutator.is_listed))
+        mutator_enlist();
+    no_stop_begin();
+}
+
+/* After its destructor has run, nothing else would take a thread off the list. */
+ALWAYS_INLINE void slow_path_end(void)
+{
+    if (unlikely(this_mutator.is_exiting))
+        mutator_retire();
+    no_stop_end();
+}
+
+/* In a pause: the first record, or with one, the next. */
+struct mutator *next_mutator(const struct mutator *previous);
+
+/* Called when the last thread that used the heap exits. */
+void on_last_mutator_exit(void (*function)(void));
+
+void mutators_across_fork(enum fork_stage stage);

@@ -1,0 +1,107 @@
+#include "managed/pacer.h"
+
+#include "managed/collector.h"
+#include "managed/marker.h"
+#include "managed/space.h"
+#include "policy/heap_size.h"
+
+/* Readings of counters.allocated_bytes: when the latest marking started, and the latest that has
+ * also ended. The budget counts from the second. */
+static size_t marking_started_at;
+static _Atomic size_t budget_start;
+
+static struct cycle_outcome outcome;
+
+static _Atomic bool is_in_cycle;
+static _Atomic bool is_outrun;
+static bool was_outrun;
+
+/* Worked out at each use, since max_heap may have changed. Races only blur the figures. */
+static struct allocation_budget budget(void)
+{
+    return budget_after(outcome, heap_limit());
+}
+
+static size_t spent(void)
+{
+    return excess(load_relaxed(&counters.allocated_bytes), load_relaxed(&budget_start));
+}
+
+size_t bytes_until_trigger(void)
+{
+    return excess(budget().trigger, spent());
+}
+
+size_t bytes_until_goal(void)
+{
+    return excess(budget().headroom, spent());
+}
+
+bool pacer_wants_cycle(bool reluctant)
+{
+    return (reluctant ? bytes_until_goal() : bytes_until_trigger()) == 0;
+}
+
+static struct duration delay_for(size_t bytes)
+{
+    const struct allocation_budget now = budget();
+    const double used = (double)excess(spent(), now.trigger) / (double)(now.headroom - now.trigger);
+    const size_t expected = outcome.live + excess(outcome.live, outcome.live_before) + MIB;
+    const struct duration delay =
+        pacing_delay(used, (double)load_relaxed(&marking_progress) / (double)expected);
+    return (struct duration){delay.ns * (int64_t)min_size(bytes, 2 * PAGE_BYTES) /
+                             (int64_t)PAGE_BYTES};
+}
+
+void pacer_charge(size_t bytes)
+{
+    add_relaxed(&counters.allocated_bytes, bytes);
+    if (!load_relaxed(&is_in_cycle)) {
+        collector_poke(pacer_wants_cycle(false));
+        return;
+    }
+    const struct duration delay = delay_for(bytes);
+    if (delay.ns > 0) {
+        store_relaxed(&is_outrun, true);
+        collector_wait_for_cycle(delay);
+    }
+}
+
+void pacer_cycle_begins(void)
+{
+    store_relaxed(&marking_progress, 0);
+    store_relaxed(&is_outrun, false);
+    is_in_cycle = true;
+}
+
+void pacer_marking_started(void)
+{
+    marking_started_at = counters.allocated_bytes;
+}
+
+void pacer_marking_ended(void)
+{
+    outcome = (struct cycle_outcome){
+        .live = heap_usage.total.live,
+        .live_before = outcome.live,
+        .allocated_between = marking_started_at - load_relaxed(&budget_start),
+        .allocated_during = counters.allocated_bytes - marking_started_at,
+    };
+    store_relaxed(&budget_start, marking_started_at);
+}
+
+void pacer_cycle_ends(void)
+{
+    was_outrun = load_relaxed(&is_outrun);
+    is_in_cycle = false;
+}
+
+bool pacer_is_in_cycle(void)
+{
+    return is_in_cycle;
+}
+
+bool pacer_was_outrun(void)
+{
+    return was_outrun;
+}

@@ -1,0 +1,28 @@
+/* Counts allocation, says when a cycle is due, and slows threads that outrun one. */
+#pragma once
+
+#include "base/macros.h"
+
+/* For a thread that has taken pages, outside any slow path. May sleep for a millisecond or so. */
+void pacer_charge(size_t bytes);
+
+/* The rest is for the collector. */
+
+/* With `reluctant`, only once the heap is at its goal rather than on the way there. */
+bool pacer_wants_cycle(bool reluctant);
+
+void pacer_cycle_begins(void);
+void pacer_marking_started(void);
+
+/* Sets the next goal from the live bytes. */
+void pacer_marking_ended(void);
+void pacer_cycle_ends(void);
+
+bool pacer_is_in_cycle(void);
+
+/* Whether threads had to wait in the latest cycle. */
+bool pacer_was_outrun(void);
+
+/* What the program is expected to allocate before the next cycle starts, and before it ends. */
+size_t bytes_until_trigger(void);
+size_t bytes_until_goal(void);

@@ -1,0 +1,38 @@
+/* Hands out the managed heap's pages: free ones, and those with gaps to refill. The program's
+ * threads call this inside no_stop stretches. */
+#pragma once
+
+#include "base/lock.h"
+#include "managed/space.h"
+
+/* Copying may use the last few pages under the limit, so that a full heap can still be compacted.
+ */
+enum page_use {
+    FOR_NEW_OBJECTS,
+    FOR_COPIES,
+};
+
+/* These return NULL at the limit. A page that is not `is_resident` is all zeros; the taker of such
+ * a page finds that out here, since the flag is set on the way. */
+struct page *take_free_page(enum page_kind kind, enum page_use use, bool *is_zero);
+struct page *take_large_pages(size_t object_size, bool is_conservative, bool *is_zero);
+struct page *take_refillable_page(enum page_kind kind);
+
+/* The rest is for the collector. */
+
+/* For a large object, frees all its pages. */
+void free_page(struct page *page);
+
+void offer_for_refill(struct page *page);
+void withdraw_refills(enum page_kind kind);
+
+/* Gives free pages back to the system, from the top, until at most `kept_bytes` are resident. */
+void discard_free_pages(size_t kept_bytes);
+
+size_t heap_bytes(void);
+bool has_conservative_pages(void);
+
+/* The first page at or after `from` that holds conservative objects, or NULL. For pauses. */
+struct page *next_conservative_page(const struct page *from);
+
+void page_pool_across_fork(enum fork_stage stage);

@@ -1,0 +1,176 @@
+#include "managed/relocate.h"
+
+#include "base/settings.h"
+#include "managed/lookup.h"
+#include "managed/page_pool.h"
+#include "managed/raw_pointers.h"
+#include "managed/statistics.h"
+#include "trace/workers.h"
+
+#include <string.h>
+
+enum {
+    POISON = 0xdb
+};
+
+static uint32_t prepared;
+static _Atomic ptrdiff_t allowance_left;
+static _Atomic size_t copied_bytes;
+
+struct evacuator {
+    _Alignas(CACHE_LINE) struct copy_buffer hot;
+    struct copy_buffer cold;
+    size_t hot_bytes;
+    size_t cold_bytes;
+};
+
+static struct evacuator evacuators[WORKER_LIMIT];
+
+size_t bytes_of_copies(void)
+{
+    return load_relaxed(&copied_bytes);
+}
+
+void forget_copies(void)
+{
+    store_relaxed(&copied_bytes, 0);
+}
+
+static void count_own_moves(struct mutator *mutator)
+{
+    add_relaxed(&counters.moved_by_mutators, mutator->bytes_moved);
+    mutator->bytes_moved = 0;
+}
+
+static NOINLINE bool refill(struct copy_buffer *buffer)
+{
+    bool is_zero;
+    const struct page *const page = load_relaxed(&allowance_left) > 0
+                                        ? take_free_page(PAGE_MOVABLE, FOR_COPIES, &is_zero)
+                                        : NULL;
+    if (!page)
+        return false;
+    sub_relaxed(&allowance_left, (ptrdiff_t)PAGE_BYTES);
+    add_relaxed(&copied_bytes, PAGE_BYTES);
+    *buffer = (struct copy_buffer){first_object_of(page), page_start(page + 1)};
+    count_own_moves(&this_mutator);
+    return true;
+}
+
+ALWAYS_INLINE void copy_contents(uintptr_t to, uintptr_t from, size_t size)
+{
+    if (size > 4 * GRANULE) {
+        memcpy((void *)to, (const void *)from, size - HEADER_SIZE);
+        return;
+    }
+    for (size_t offset = 0; offset < size; offset += GRANULE)
+        memcpy((void *)(to - HEADER_SIZE + offset), (void *)(from - HEADER_SIZE + offset), GRANULE);
+}
+
+/* No thread writes to an object that may still move, so the copy is whole. Its header changes just
+ * once, to forwarded or to pinned. */
+uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer,
+                   size_t *moved_bytes)
+{
+    const size_t size = small_size_in(header);
+    const bool has_room = likely(buffer->next + size <= buffer->limit) || refill(buffer);
+    const uintptr_t copy = buffer->next;
+    if (likely(has_room)) {
+        copy_contents(copy, object, size);
+        store_relaxed(header_word(copy), header);
+    }
+    if (unlikely(!atomic_compare_exchange_strong(header_word(object), &header,
+                                                 has_room ? copy | HEADER_FORWARDED
+                                                          : header | HEADER_PINNED)))
+        return header & HEADER_FORWARDED ? header - HEADER_FORWARDED : object;
+    if (unlikely(!has_room))
+        return object;
+
+    buffer->next += size;
+    bitmap_add(space.starts, copy);
+    *moved_bytes += size;
+    if (unlikely(settings.stress))
+        memset((void *)object, POISON, size - HEADER_SIZE);
+    return copy;
+}
+
+void relocation_leave(struct mutator *mutator)
+{
+    mutator->copies = (struct copy_buffer){0};
+    count_own_moves(mutator);
+}
+
+void relocation_close(void)
+{
+    phase.relocation = 0;
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
+        relocation_leave(mutator);
+    memset(evacuators, 0, sizeof evacuators);
+}
+
+/* Skips 0, and the parity of the open relocation. */
+uint32_t relocation_prepare(void)
+{
+    do
+        prepared++;
+    while (prepared == 0 || (phase.relocation && prepared % 2 == phase.relocation % 2));
+    return prepared;
+}
+
+static void pin(uintptr_t address, void *context)
+{
+    (void)context;
+    const uintptr_t object = is_candidate(page_of(address)) ? object_holding(address) : 0;
+    if (object)
+        store_relaxed(header_word(object), header_of(object) | HEADER_PINNED);
+}
+
+void relocation_open(const struct stopped_world *world, size_t allowance)
+{
+    relocation_close();
+    phase.relocation = prepared;
+    store_relaxed(&allowance_left, (ptrdiff_t)allowance);
+
+    /* The program holds new objects without a barrier, so their pages cannot be candidates. */
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
+        for (struct lane *lane = mutator->lanes; lane < mutator->lanes + LANE_COUNT; lane++)
+            if (lane->page)
+                lane->page->candidate_in[prepared % 2] = 0;
+    visit_root_pointers(world, pin, NULL);
+    visit_conservative_pointers(pin, NULL);
+    flip_colour(world);
+}
+
+static void evacuate_object(uintptr_t object, uint64_t header, void *context)
+{
+    struct evacuator *const self = context;
+    const bool separates = settings.hotness != KNOB_OFF && settings.cold_page != KNOB_OFF;
+    if (header & HEADER_PINNED)
+        return;
+    if (separates && !bitmap_has(space.hot, object))
+        relocate(object, header, &self->cold, &self->cold_bytes);
+    else
+        relocate(object, header, &self->hot, &self->hot_bytes);
+}
+
+static void evacuate_pages(size_t worker, void *context)
+{
+    struct evacuator *const self = &evacuators[worker];
+    for (struct page *page;
+         (page = space.pages + add_relaxed((_Atomic size_t *)context, 1)) < end_of_pages();) {
+        if (page_kind(page) != PAGE_MOVABLE || !page->must_empty)
+            continue;
+        if (is_candidate(page))
+            visit_objects(page, evacuate_object, self);
+        page->must_empty = false;
+    }
+    add_relaxed(&counters.moved_by_collector, self->hot_bytes + self->cold_bytes);
+    add_relaxed(&counters.moved_to_cold_pages, self->cold_bytes);
+    self->hot_bytes = self->cold_bytes = 0;
+}
+
+void evacuate(size_t threads)
+{
+    _Atomic size_t next_page = 0;
+    workers_run(threads, evacuate_pages, (void *)&next_page);
+}

@@ -1,0 +1,67 @@
+#include "managed/space.h"
+
+#include "base/settings.h"
+#include "os/resources.h"
+#include "os/vm.h"
+#include "policy/heap_size.h"
+
+#include <string.h>
+#include <sys/mman.h>
+
+#define SMALLEST_RESERVATION (8 * MIB)
+
+struct space space;
+
+static bool try_to_reserve(size_t size)
+{
+    struct bitmap *const maps[] = {&space.starts, &space.runs, &space.marks, &space.hot,
+                                   &space.pinned};
+    const size_t pages = size / PAGE_BYTES;
+    const size_t map_size = size / GRANULE / 8;
+    const size_t page_map_size = align_up(pages / 8, CACHE_LINE) + CACHE_LINE;
+    const size_t tables_size =
+        COUNT_OF(maps) * map_size + pages * sizeof(struct page) + 2 * page_map_size;
+
+    void *const heap = vm_reserve(size, PROT_NONE);
+    char *tables =
+        heap ? vm_reserve(align_up(tables_size, vm_page_size()), PROT_READ | PROT_WRITE) : NULL;
+    if (!tables) {
+        vm_unmap(range_at(heap, heap ? size : 0));
+        return false;
+    }
+    for (size_t i = 0; i < COUNT_OF(maps); i++, tables += map_size)
+        maps[i]->words = (uint64_t *)((uintptr_t)tables - (uintptr_t)heap / GRANULE / 8);
+    space.free_pages = (uint64_t *)tables;
+    space.conservative_pages = (uint64_t *)(tables + page_map_size);
+    space.pages = (struct page *)(tables + 2 * page_map_size);
+    space.addresses = range_at(heap, size);
+    return true;
+}
+
+/* Twice the limit leaves room for large objects between the pages in use. */
+void space_reserve(void)
+{
+    const size_t memory = usable_memory();
+    const size_t wanted = min_size(max_size(memory, settings.max_heap), (size_t)1 << 44) * 2;
+    size_t size = min_size(wanted, usable_address_space() / 2);
+    while (size >= SMALLEST_RESERVATION && !try_to_reserve(align_down(size, HUGE_PAGE_SIZE)))
+        size /= 2;
+    space.default_limit = default_max_heap(memory);
+}
+
+size_t heap_limit(void)
+{
+    const size_t chosen = peek(settings.max_heap);
+    return min_size(chosen ? chosen : space.default_limit, range_length(space.addresses));
+}
+
+/* Reads first, so that the map of a page that was never used does not become resident. */
+void bitmap_clear_page(struct bitmap map, const struct page *page)
+{
+    uint64_t *const words = bitmap_word(map, page_start(page));
+    uint64_t any = 0;
+    for (size_t i = 0; i < MAP_WORDS_PER_PAGE; i++)
+        any |= words[i];
+    if (any)
+        memset(words, 0, MAP_WORDS_PER_PAGE * sizeof *words);
+}

@@ -1,0 +1,130 @@
+/* The managed heap's addresses, and the tables that run beside them. One reservation keeps the way
+ * from an address to its page or its bit a subtraction and a shift. */
+#pragma once
+
+#include "base/atomic.h"
+#include "base/bits.h"
+#include "base/range.h"
+
+#define PAGE_BYTES (256 * KIB)
+#define GRANULE ((size_t)16)
+#define MAP_WORDS_PER_PAGE (PAGE_BYTES / GRANULE / 64)
+
+enum page_kind {
+    PAGE_FREE,
+    PAGE_MOVABLE,      /* small precise objects */
+    PAGE_CONSERVATIVE, /* small conservative objects */
+    PAGE_LARGE,        /* the start of one object of either kind */
+    PAGE_LARGE_REST,
+};
+
+struct page {
+    _Alignas(CACHE_LINE) _Atomic uint8_t kind; /* its release publishes the rest to page_kind */
+    bool is_resident;
+    bool is_protected;
+    bool frame_is_split; /* on the first page of 2 MiB: huge pages are off there */
+    bool must_empty;     /* a candidate that the collector finishes evacuating */
+    bool has_pinned;     /* in the pinned map */
+    uint32_t born_in; /* the cycle; during and after its marking, all on the page counts as live */
+    uint32_t held_in; /* the cycle at whose end a thread was still allocating here */
+    uint32_t candidate_in[2]; /* relocations, by parity: the next is chosen while one is open */
+    _Atomic uint32_t live_bytes;
+    _Atomic uint32_t hot_bytes;
+    size_t large_size; /* of the object; on its other pages, how many pages back it starts */
+    struct page *next; /* among those with gaps to refill */
+};
+
+/* One bit per granule, at the address of an object. */
+struct bitmap {
+    uint64_t *words; /* biased, so that the index is the address over 1024 */
+};
+
+struct space {
+    struct range addresses;
+    struct page *pages;
+    _Atomic size_t page_count; /* ever used */
+    size_t default_limit;
+
+    struct bitmap starts; /* objects that survived the last marking, and copies made since */
+    struct bitmap runs;   /* where a row of newer objects begins, which ends at a zero header */
+    struct bitmap marks;  /* becomes `starts` when marking ends */
+    struct bitmap hot;
+    struct bitmap pinned;         /* for statistics only */
+    uint64_t *free_pages;         /* a bit per page */
+    uint64_t *conservative_pages; /* likewise; for a large object, its first */
+};
+
+extern HIDDEN struct space space;
+
+/* Leaves `addresses` empty if there is no room. */
+void space_reserve(void);
+
+/* The most bytes that the pages in use may add up to. */
+size_t heap_limit(void);
+
+ALWAYS_INLINE size_t page_index(const struct page *page)
+{
+    return (size_t)(page - space.pages);
+}
+
+ALWAYS_INLINE struct page *page_of(uintptr_t address)
+{
+    return &space.pages[(address - space.addresses.start) / PAGE_BYTES];
+}
+
+ALWAYS_INLINE uintptr_t page_start(const struct page *page)
+{
+    return space.addresses.start + page_index(page) * PAGE_BYTES;
+}
+
+ALWAYS_INLINE uintptr_t first_object_of(const struct page *page)
+{
+    return page_start(page) + GRANULE;
+}
+
+ALWAYS_INLINE enum page_kind page_kind(const struct page *page)
+{
+    return load_acquire(&page->kind);
+}
+
+static inline struct page *end_of_pages(void)
+{
+    return space.pages + load_relaxed(&space.page_count);
+}
+
+static inline struct range used_addresses(void)
+{
+    return range_at((void *)space.addresses.start, load_relaxed(&space.page_count) * PAGE_BYTES);
+}
+
+ALWAYS_INLINE uint64_t *bitmap_word(struct bitmap map, uintptr_t address)
+{
+    return &map.words[address / (GRANULE * 64)];
+}
+
+ALWAYS_INLINE bool bitmap_has(struct bitmap map, uintptr_t object)
+{
+    return peek(*bitmap_word(map, object)) & bit(object / GRANULE);
+}
+
+/* For the only thread that writes this page's bits. */
+ALWAYS_INLINE void bitmap_add(struct bitmap map, uintptr_t object)
+{
+    uint64_t *const word = bitmap_word(map, object);
+    __atomic_store_n(word, peek(*word) | bit(object / GRANULE), __ATOMIC_RELAXED);
+}
+
+/* Returns whether this call set the bit. */
+ALWAYS_INLINE bool bitmap_claim(struct bitmap map, uintptr_t object, bool is_contended)
+{
+    if (bitmap_has(map, object))
+        return false;
+    if (!is_contended) {
+        bitmap_add(map, object);
+        return true;
+    }
+    const uint64_t mask = bit(object / GRANULE);
+    return !(__atomic_fetch_or(bitmap_word(map, object), mask, __ATOMIC_RELAXED) & mask);
+}
+
+void bitmap_clear_page(struct bitmap map, const struct page *page);

@@ -1,0 +1,19 @@
+/* After marking, decides each page's fate: freed, refilled, evacuated or left alone. */
+#pragma once
+
+#include "base/macros.h"
+
+/* Steps are those of policy/evacuation.h: sixteenths of a page. */
+struct sweep_plan {
+    size_t refill_bytes;     /* how much allocation is to come before the next cycle */
+    size_t last_refill_step; /* fuller pages are never refilled */
+    size_t evacuation_end;   /* the first step that is too full to evacuate; 0 for no evacuation */
+    double cold_confidence;
+    bool relocate_all;
+};
+
+/* Returns whether it made any candidates, for the relocation that it has prepared. */
+bool sweep(struct sweep_plan plan);
+
+/* Prepares a relocation of every page, of which the collector will move nothing. */
+void choose_all_pages(void);

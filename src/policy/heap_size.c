@@ -1,0 +1,42 @@
+#include "policy/heap_size.h"
+
+#define LEAST_HEADROOM (32 * MIB)
+
+/* The rest is for the side tables, malloc, stacks and code. */
+size_t default_max_heap(size_t usable_memory)
+{
+    return usable_memory / 4 * 3;
+}
+
+/* While nearly all that is allocated survives, collecting is mostly wasted. A small heap can then
+ * afford to more than double between cycles. */
+static size_t wanted_headroom(struct cycle_outcome outcome)
+{
+    const bool is_growing =
+        excess(outcome.live, outcome.live_before) > outcome.allocated_between / 4 * 3;
+    const size_t usual = max_size(LEAST_HEADROOM, outcome.live / 20 * 9);
+    return is_growing ? max_size(usual, min_size(outcome.live * 3, 384 * MIB)) : usual;
+}
+
+struct allocation_budget budget_after(struct cycle_outcome outcome, size_t max_heap)
+{
+    const size_t room = excess(max_heap - max_heap / 16, outcome.live);
+    const size_t headroom = max_size(min_size(wanted_headroom(outcome), room), MIB / 2);
+    const size_t runway = clamp_size(outcome.allocated_during * 3 / 2, headroom / 4, headroom / 2);
+    return (struct allocation_budget){headroom - runway, headroom};
+}
+
+/* Steps stay short even far behind schedule: only the limit itself makes a thread wait a cycle. */
+struct duration pacing_delay(double used, double done)
+{
+    const double ahead = used - 0.25 - 0.75 * (done < 1 ? done : 1);
+    if (ahead <= 0)
+        return (struct duration){0};
+    return (struct duration){(int64_t)(ahead < 0.25 ? 50e3 + ahead * 3.8e6 : 1e6)};
+}
+
+size_t collector_threads(size_t processors, size_t live_bytes, bool waiting)
+{
+    return clamp_size(waiting ? processors : processors / 2, 1,
+                      clamp_size(live_bytes / (8 * MIB), 1, 16));
+}

@@ -1,0 +1,31 @@
+/* When to collect the managed heap, and how hard to hold back a thread that outruns the collector.
+ */
+#pragma once
+
+#include "base/duration.h"
+#include "base/macros.h"
+
+size_t default_max_heap(size_t usable_memory);
+
+/* What a cycle found. All in bytes. */
+struct cycle_outcome {
+    size_t live;
+    size_t live_before;       /* at the cycle before */
+    size_t allocated_between; /* from the start of that cycle to the start of this one */
+    size_t allocated_during;
+};
+
+/* Both count allocation from the start of the latest cycle. */
+struct allocation_budget {
+    size_t trigger;  /* the next cycle starts here */
+    size_t headroom; /* and should be over by here */
+};
+
+struct allocation_budget budget_after(struct cycle_outcome outcome, size_t max_heap);
+
+/* How long to wait before taking a page. `used` is the share of the cycle's runway that has been
+ * allocated, and `done` the share of its marking. */
+struct duration pacing_delay(double used, double done);
+
+/* `waiting` says that some thread of the program has nothing to do but wait. */
+size_t collector_threads(size_t processors, size_t live_bytes, bool waiting);

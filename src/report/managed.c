@@ -1,0 +1,115 @@
+#include "report/managed.h"
+
+#include "managed/mutator.h"
+#include "managed/statistics.h"
+#include "report/frames.h"
+
+static struct duration nanoseconds(uint64_t count)
+{
+    return (struct duration){(int64_t)count};
+}
+
+static void write_usage(struct json_writer *json, struct type_usage usage, bool is_measured)
+{
+    const bool has_hotness = is_measured && heap_usage.has_hotness;
+    json_number_if(json, "live_bytes", is_measured, usage.live);
+    json_number_if(json, "hot_bytes", has_hotness, usage.hot);
+    json_number_if(json, "cold_bytes", has_hotness, excess(usage.live, usage.hot));
+    json_number_if(json, "pinned_bytes", is_measured, usage.pinned);
+}
+
+static void write_pauses(struct json_writer *json, const hh_stats *stats)
+{
+    json_open_object(json, "pauses");
+    json_number(json, "count", stats->pauses);
+    json_number(json, "postponed", stats->postponed_pauses);
+    json_seconds(json, "total_seconds", nanoseconds(stats->pause_total_ns));
+    json_seconds_if(json, "p99_seconds", stats->pauses > 0, nanoseconds(stats->pause_p99_ns));
+    json_seconds_if(json, "max_seconds", stats->pauses > 0, nanoseconds(stats->pause_max_ns));
+    json_open_list(json, "histogram");
+    for (size_t bucket = 0; bucket < PAUSE_BUCKETS; bucket++) {
+        if (counters.pause_counts[bucket] == 0)
+            continue;
+        json_open_object(json, NULL);
+        json_seconds(json, "up_to_seconds", pause_bucket_top(bucket));
+        json_number(json, "count", counters.pause_counts[bucket]);
+        json_close_object(json);
+    }
+    json_close_list(json);
+    json_close_object(json);
+}
+
+static void write_type(struct json_writer *json, const char *name, struct type_usage usage)
+{
+    if (usage.live == 0)
+        return;
+    json_open_object(json, NULL);
+    json_string(json, "name", name);
+    write_usage(json, usage, true);
+    json_close_object(json);
+}
+
+/* Each caller of hh_new_conservative has a type of its own, but they make one row here. */
+static void write_types(struct json_writer *json)
+{
+    struct type_usage conservative = {0};
+    json_open_list(json, "types");
+    for (size_t index = 1; index < type_count(); index++) {
+        if (types[index]->scan == SCAN_EVERY_WORD)
+            add_type_usage(&conservative, heap_usage.by_type[index]);
+        else
+            write_type(json, types[index]->name, heap_usage.by_type[index]);
+    }
+    write_type(json, "(conservative)", conservative);
+    json_close_list(json);
+}
+
+static void write_conservative_sites(struct json_writer *json)
+{
+    json_open_list(json, "conservative_sites");
+    for (size_t index = 1; index < type_count(); index++) {
+        const struct type_usage usage = heap_usage.by_type[index];
+        if (types[index]->scan != SCAN_EVERY_WORD || usage.live + usage.pins == 0)
+            continue;
+        json_open_object(json, NULL);
+        write_frames(json, &types[index]->caller, 1);
+        json_number(json, "live_bytes", usage.live);
+        json_number(json, "pins_bytes", usage.pins);
+        json_close_object(json);
+    }
+    json_close_list(json);
+}
+
+void write_managed_heap(struct json_writer *json)
+{
+    if (!managed_heap_is_started()) {
+        json_null(json, "managed");
+        return;
+    }
+    const hh_stats stats = managed_statistics();
+    json_open_object(json, "managed");
+    json_number(json, "heap_bytes", stats.heap_bytes);
+    json_number(json, "max_heap_bytes", stats.max_heap_bytes);
+    json_number(json, "allocated_bytes", stats.allocated_bytes);
+    write_usage(json, heap_usage.total, stats.cycles > 0);
+    if (stats.hot_page_bytes > 0)
+        json_fraction(json, "page_utilisation",
+                      (double)min_size(stats.hot_bytes, stats.hot_page_bytes) /
+                          (double)stats.hot_page_bytes);
+    else
+        json_null(json, "page_utilisation");
+    json_number(json, "cycles", stats.cycles);
+    json_number(json, "locality_cycles", stats.locality_cycles);
+
+    json_open_object(json, "moved_bytes");
+    json_number(json, "by_mutators", stats.bytes_moved_by_mutators);
+    json_number(json, "by_collector", stats.bytes_moved_by_collector);
+    json_number(json, "to_cold_pages", stats.bytes_moved_to_cold_pages);
+    json_close_object(json);
+
+    json_seconds(json, "paced_seconds", nanoseconds(stats.paced_ns));
+    write_pauses(json, &stats);
+    write_types(json);
+    write_conservative_sites(json);
+    json_close_object(json);
+}
