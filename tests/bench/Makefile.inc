@@ -2,7 +2,7 @@ EXTRA_DIST += $(srcdir)/tests/bench/*.py tests/bench/suites tests/workloads \
 	tests/test_cpython.py tests/test_real_programs.py
 
 bench_programs = bin/bench/micro bin/bench/launch bin/bench/malloc-owner bin/bench/half-hot \
-	bin/bench/nothing
+	bin/bench/nothing bin/bench/managed-hotheap bin/bench/managed-malloc bin/bench/managed-bdwgc
 EXTRA_PROGRAMS = $(bench_programs)
 CLEANFILES += $(bench_programs)
 
@@ -19,6 +19,30 @@ bin_bench_nothing_CFLAGS = $(bench_cflags)
 bin_bench_nothing_SOURCES = tests/bench/programs/nothing.c
 bin_bench_launch_SOURCES = tests/bench/programs/launch.c
 bin_bench_malloc_owner_SOURCES = tests/bench/programs/malloc_owner.c
+
+managed_bench_sources = \
+	tests/bench/managed/main.c tests/bench/managed/workloads.h \
+	tests/bench/managed/heap.h tests/bench/managed/random.h \
+	tests/bench/managed/array.c tests/bench/managed/list.c tests/bench/managed/tree.c \
+	tests/bench/managed/graph.c tests/bench/managed/graph.h tests/bench/managed/components.c \
+	tests/bench/managed/cliques.c tests/bench/managed/pagerank.c tests/bench/managed/churn.c
+
+# With -no-install this is the program itself, and no libtool script is timed with it.
+bin_bench_managed_hotheap_SOURCES = $(managed_bench_sources)
+bin_bench_managed_hotheap_CFLAGS = $(bench_cflags)
+bin_bench_managed_hotheap_LDFLAGS = -no-install
+bin_bench_managed_hotheap_LDADD = libhotheap.la
+bin_bench_managed_malloc_SOURCES = $(managed_bench_sources)
+bin_bench_managed_malloc_CFLAGS = $(bench_cflags) -DBENCH_MALLOC
+bin_bench_managed_bdwgc_SOURCES = $(managed_bench_sources)
+bin_bench_managed_bdwgc_CFLAGS = $(bench_cflags) -DBENCH_BDWGC
+bin_bench_managed_bdwgc_LDADD = -lgc
+
+.PHONY: require-bdwgc
+$(bin_bench_managed_bdwgc_OBJECTS): | require-bdwgc
+require-bdwgc:
+	@$(PKG_CONFIG) --exists bdw-gc || \
+	    { echo 'bdwgc is missing: make bench needs the package libgc-dev' >&2; exit 1; }
 
 # BENCH_FLAGS picks benchmarks: make bench BENCH_FLAGS='micro --rounds 9'; --help lists the rest.
 .PHONY: bench

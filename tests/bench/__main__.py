@@ -17,7 +17,8 @@ def run_plan(plan: arguments.Plan, workspace: Workspace) -> bool:
     print(f"# Benchmarks\n\n{machine.describe()}\n\n{markdown.LEGEND}", flush=True)
     succeeded = True
     for suite in plan.suites:
-        if contenders := [c for c in plan.contenders if suite.has_peers or not c.is_peer]:
+        lineup = suite.lineup(plan.contenders)
+        if contenders := [c for c in lineup if suite.has_peers or not c.is_peer]:
             results = run_suite(workspace, suite, contenders)
             print(f"\n{markdown.section(suite, results, contenders)}", flush=True)
             succeeded &= not results.failures

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bench.contenders import PEERS, built_library, standard_contenders
+from bench.contenders import PEERS, standard_contenders
 from bench.model import Contender, Suite
 from bench.suites import SUITES
 
@@ -43,7 +43,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("names", nargs="*", metavar="NAME", help="suites or single benchmarks (default: all)")
     add("--build", type=Path, required=True, help="the build folder")
     add("--rounds", type=positive_count, help="runs of each (default: the benchmark's own)")
-    add("--allocators", default=",".join(("hotheap", *PEERS)), metavar="LIST",
+    add("--allocators", default=",".join(("hotheap", *PEERS, "bdwgc")), metavar="LIST",
         help="any of %(default)s (default: all)")
     add("--library", type=named_value, action="append", default=[], metavar="NAME=PATH",
         help="add another build of libhotheap-preload.so as a contender")
@@ -58,10 +58,11 @@ def select_suites(names: Sequence[str], rounds: int | None) -> list[Suite]:
         raise ValueError(f"no suite or benchmark is called {min(unknown)}; --help lists them")
     selected = []
     for suite in SUITES:
+        is_whole = not names or suite.name in names
         benchmarks = [
             replace(benchmark, rounds=rounds or benchmark.rounds)
             for benchmark in suite.benchmarks
-            if not names or suite.name in names or benchmark.name in names
+            if benchmark.name in names or (is_whole and not benchmark.only_when_named)
         ]
         if benchmarks:
             selected.append(replace(suite, benchmarks=benchmarks))
@@ -77,7 +78,7 @@ def select_contenders(flags: argparse.Namespace, build: Path) -> list[Contender]
     for name, path in flags.library:
         contenders.append(Contender(name, Path(path).resolve(), is_peer=False))
     for name, options in flags.options:
-        contenders.append(Contender(name, built_library(build), is_peer=False, options=options))
+        contenders.append(replace(standard["hotheap"], name=name, options=options))
     if len({contender.name for contender in contenders}) < len(contenders):
         raise ValueError("two contenders have the same name")
     return sorted(contenders, key=lambda contender: contender.is_peer)

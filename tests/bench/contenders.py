@@ -3,6 +3,7 @@
 import subprocess
 from pathlib import Path
 
+from bench.managed_heaps import PEERS as MANAGED_PEERS
 from bench.model import BenchError, Contender, Workspace
 from bench.processes import environment
 
@@ -22,9 +23,13 @@ def built_library(build: Path) -> Path:
 
 def standard_contenders(build: Path) -> list[Contender]:
     return [
-        Contender("hotheap", built_library(build), is_peer=False),
+        Contender("hotheap", built_library(build), is_peer=False, heap="hotheap"),
         Contender("glibc", None, is_peer=True),
-        *(Contender(name, Path(file), is_peer=True) for name, (file, _) in PEER_LIBRARIES.items()),
+        *(
+            Contender(name, Path(file), True, heap="malloc" if name in MANAGED_PEERS else None)
+            for name, (file, _) in PEER_LIBRARIES.items()
+        ),
+        Contender("bdwgc", None, is_peer=True, heap="bdwgc"),
     ]
 
 

@@ -37,23 +37,29 @@ def metric_table(suite: Suite, results: Results, metric: Metric, names: Sequence
     rows = list(results.figures[metric])
     if suite.has_geometric_mean and len(rows) > 1:
         rows.append(GEOMETRIC_MEAN)
-    return table(
+    lines: list[Sequence[str]] = [
         [f"{metric.title} ({metric.unit})", *names],
-        [[row, *(cell(results.summary(metric, row, n), metric) for n in names)] for row in rows],
-    )
+        *([row, *(cell(results.summary(metric, row, n), metric) for n in names)] for row in rows),
+    ]
+    if suite.has_row_per_contender:
+        lines = list(zip(*lines))
+    return table(lines[0], lines[1:])
 
 
 def verdict_line(verdict: Verdict, contender: str) -> str:
     target = verdict.target
     kind = "aim" if target.is_aim else "target"
     outcome = "met" if verdict.is_met else "missed" if target.is_aim else "MISSED"
-    unit = "x" if verdict.peer else f" {target.metric.unit}"
-    whose = f" {verdict.peer}'s" if verdict.peer else ""
+    unit = "x" if verdict.baseline else f" {target.metric.unit}"
+    whose = f" {verdict.baseline}'s" if verdict.baseline else ""
     if len(target.against) > 1:
         whose += ", the best peer's"
+    row = verdict.row
+    if target.or_rows:
+        row += f" (the best of {', '.join((target.row, *target.or_rows))})"
     return (
-        f"- {kind} {outcome}: {target.row}, {target.metric.title}: {contender} has "
-        f"{number(verdict.figure)}{unit}{whose} (at most {target.limit:g}{unit})"
+        f"- {kind} {outcome}: {row}, {target.metric.title}: {contender} has "
+        f"{number(verdict.figure)}{unit}{whose} (at most {target.limit:.3g}{unit})"
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 
 class BenchError(Exception):
@@ -17,6 +18,12 @@ class Contender:
     library: Path | None  # None is the C library's own malloc.
     is_peer: bool
     options: str = ""
+    # Which build of tests/bench/managed it runs, if it takes part in those.
+    heap: Literal["hotheap", "malloc", "bdwgc"] | None = None
+
+
+def mallocs(chosen: Sequence[Contender]) -> list[Contender]:
+    return [contender for contender in chosen if contender.heap != "bdwgc"]
 
 
 @dataclass(frozen=True)
@@ -48,13 +55,16 @@ class Benchmark:
     name: str
     measure: Callable[[Workspace, Contender], Sample]
     rounds: int
+    has_peers: bool = True
+    only_when_named: bool = False
 
 
 @dataclass(frozen=True)
 class Target:
     """hotheap's figure for a row is at most `limit` times the best among the peers in `against`.
 
-    With no peers, `limit` is in the metric's unit. An aim is reported, but is not a promise.
+    With `against_row`, it is compared with its own figure there instead. With neither, `limit` is
+    in the metric's unit. An aim is reported, but is not a promise.
     """
 
     row: str
@@ -62,6 +72,8 @@ class Target:
     limit: float
     against: Sequence[str] = ()
     is_aim: bool = False
+    against_row: str | None = None
+    or_rows: Sequence[str] = ()  # The best of these and `row` is judged.
 
 
 GEOMETRIC_MEAN = "geometric mean"
@@ -75,6 +87,9 @@ class Suite:
     targets: Sequence[Target]
     has_peers: bool = True
     has_geometric_mean: bool = False
+    has_row_per_contender: bool = False
+    # Who runs, given the contenders that the command line chose.
+    lineup: Callable[[Sequence[Contender]], Sequence[Contender]] = mallocs
 
 
 MIB = 1 << 20

@@ -10,8 +10,11 @@ from dataclasses import replace
 from bench.model import PEAK_RSS, WALL_TIME, BenchError, Contender, Sample, Workspace
 from workloads.command import Command
 
-# Each of these would move an allocator off its defaults.
-TUNING_PREFIXES = ("LD_PRELOAD", "HOTHEAP_", "MALLOC_", "MIMALLOC_", "TCMALLOC_", "GLIBC_TUNABLES")
+# Each of these would move an allocator off its defaults, or make a program write to stderr.
+TUNING_PREFIXES = (
+    "LD_PRELOAD", "HOTHEAP_", "MALLOC_", "MIMALLOC_", "TCMALLOC_", "GLIBC_TUNABLES", "GC_",
+    "BENCH_VERBOSE",
+)
 
 
 def environment(contender: Contender) -> dict[str, str]:

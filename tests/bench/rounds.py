@@ -46,5 +46,6 @@ def run_benchmark(
 def run_suite(workspace: Workspace, suite: Suite, contenders: Sequence[Contender]) -> Results:
     results = Results()
     for benchmark in suite.benchmarks:
-        run_benchmark(workspace, benchmark, contenders, results)
+        entrants = [c for c in contenders if benchmark.has_peers or not c.is_peer]
+        run_benchmark(workspace, benchmark, entrants, results)
     return results

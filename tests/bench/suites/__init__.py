@@ -1,5 +1,14 @@
 """Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
 
-from bench.suites import micro, programs, sensor, startup, touched
+from bench.suites import configurations, layout, micro, pauses, programs, sensor, startup, touched
 
-SUITES = (micro.SUITE, programs.SUITE, touched.SUITE, startup.SUITE, sensor.SUITE)
+SUITES = (
+    micro.SUITE,
+    programs.SUITE,
+    touched.SUITE,
+    startup.SUITE,
+    sensor.SUITE,
+    layout.SUITE,
+    pauses.SUITE,
+    configurations.SUITE,
+)
