@@ -186,52 +186,57 @@ static struct moment counted_deadline(const struct system_call *call, struct blo
     return moment_after(interruption->time, timeout_of(call, blocking));
 }
 
-static long finish_with_own_mask(const ucontext_t *frame, struct system_call call,
-                                 struct blocking_call blocking, struct moment deadline)
+static long finish_repeating(const ucontext_t *frame, struct system_call call,
+                             struct blocking_call blocking, struct moment deadline)
 {
     long result = STOPPED_AGAIN;
-    while (result == STOPPED_AGAIN)
-        result = prepare_repeat(&call, blocking, deadline) ? attempt(frame, &call, NULL) : -EINTR;
+    while (result == STOPPED_AGAIN) {
+        if (!prepare_repeat(&call, blocking, deadline))
+            return -EINTR;
+        result =
+            blocking.mask ? attempt(frame, &call, NULL) : attempt_unless_signalled(frame, &call);
+    }
     return result;
 }
 
-static void repeat(ucontext_t *frame, struct system_call call, struct blocking_call blocking,
-                   struct moment deadline)
+static long result_of(const ucontext_t *frame, const struct interruption *interruption)
 {
-    if (prepare_repeat(&call, blocking, deadline))
-        frame_repeat_call(frame, call.number);
-    else
-        frame_finish_call(frame, -EINTR);
+    const struct system_call call = frame_failed_call(frame, &interruption->sighting);
+    const struct blocking_call blocking = blocking_call_of(&call);
+    switch (blocking.resumption) {
+    case RESUME_BY_KERNEL:
+        return finish_by_kernel(frame);
+    case RESUME_SHORTENED:
+        return finish_shortened(frame, call, start_of_call(frame, interruption));
+    case RESUME_RECEIVING:
+    case RESUME_SENDING:
+        return finish_on_socket(frame, &call, blocking.resumption == RESUME_SENDING,
+                                start_of_call(frame, interruption));
+    default:
+        return finish_repeating(frame, call, blocking,
+                                counted_deadline(&call, blocking, interruption));
+    }
 }
 
 static void finish_failed_call(ucontext_t *frame, const struct interruption *interruption)
 {
-    const struct system_call call = frame_failed_call(frame, &interruption->sighting);
-    const struct blocking_call blocking = blocking_call_of(&call);
-    const struct moment start = start_of_call(frame, interruption);
-    if (blocking.resumption == RESUME_BY_KERNEL)
-        frame_finish_call(frame, finish_by_kernel(frame));
-    else if (blocking.resumption == RESUME_SHORTENED)
-        frame_finish_call(frame, finish_shortened(frame, call, start));
-    else if (blocking.resumption == RESUME_RECEIVING || blocking.resumption == RESUME_SENDING)
-        frame_finish_call(
-            frame, finish_on_socket(frame, &call, blocking.resumption == RESUME_SENDING, start));
-    else if (blocking.mask)
-        frame_finish_call(frame,
-                          finish_with_own_mask(frame, call, blocking,
-                                               counted_deadline(&call, blocking, interruption)));
-    else if (run_due_handler(frame, 0))
-        frame_finish_call(frame, -EINTR);
-    else
-        repeat(frame, call, blocking, counted_deadline(&call, blocking, interruption));
+    frame_finish_call(frame, result_of(frame, interruption));
+}
+
+/* Whether the program's own instruction can make the call again. Its number must be in the code,
+ * since the next pause may come before the thread can be seen asleep. */
+static bool can_rewind(const ucontext_t *frame, struct blocking_call blocking)
+{
+    return (blocking.resumption == RESUME_BY_REPEATING ||
+            blocking.resumption == RESUME_COUNTING_DOWN) &&
+           !blocking.mask && frame_call_number_in_code(frame) != UNKNOWN_CALL &&
+           !handler_is_due(frame, 0);
 }
 
 static void resume_failed_call(ucontext_t *frame, const struct interruption *interruption)
 {
-    const struct system_call call = frame_failed_call(frame, &interruption->sighting);
+    struct system_call call = frame_failed_call(frame, &interruption->sighting);
     const struct blocking_call blocking = blocking_call_of(&call);
-    const bool can_repeat = !blocking.mask && (blocking.resumption == RESUME_BY_REPEATING ||
-                                               blocking.resumption == RESUME_COUNTING_DOWN);
 
     /* A call that unblocks signals is how a program waits for one without a race. If the thread
      * was not seen asleep, its handler may have just run, and going on could be a hang. */
@@ -239,8 +244,9 @@ static void resume_failed_call(ucontext_t *frame, const struct interruption *int
     if (blocking.resumption == RESUME_NEVER ||
         (unblocks && !frame_matches(frame, &interruption->sighting)))
         frame_finish_call(frame, -EINTR);
-    else if (can_repeat && !handler_is_due(frame, 0))
-        repeat(frame, call, blocking, counted_deadline(&call, blocking, interruption));
+    else if (can_rewind(frame, blocking) &&
+             prepare_repeat(&call, blocking, counted_deadline(&call, blocking, interruption)))
+        frame_repeat_call(frame, call.number);
     else
         frame_continue_on_own_stack(frame, interruption, finish_failed_call);
 }

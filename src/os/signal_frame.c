@@ -11,6 +11,7 @@
 
 enum {
     SYSCALL_LENGTH = 2,
+    LONGEST_LOADS = 20,
     XSAVE_LEAF = 0xd,
     XSAVE_ALIGNMENT = 64,
     FIRST_EXTENSION = 2, /* after the x87 and SSE registers */
@@ -64,16 +65,11 @@ static uintptr_t end_of_last_call(const ucontext_t *frame)
     return (uintptr_t)frame->uc_mcontext.gregs[REG_RCX];
 }
 
-static bool code_ends_with(uintptr_t end, const char *bytes, size_t length)
-{
-    return memcmp((const char *)end - length, bytes, length) == 0;
-}
-
 bool frame_call_failed(const ucontext_t *frame)
 {
     return frame->uc_mcontext.gregs[REG_RAX] == -EINTR &&
            end_of_last_call(frame) == frame_pc(frame) &&
-           code_ends_with(frame_pc(frame), "\x0f\x05", SYSCALL_LENGTH);
+           memcmp((const char *)frame_pc(frame) - SYSCALL_LENGTH, "\x0f\x05", SYSCALL_LENGTH) == 0;
 }
 
 static struct system_call call_in(const ucontext_t *frame, long number)
@@ -96,16 +92,31 @@ bool frame_call_will_repeat(const ucontext_t *frame, const struct call_sighting 
            frame->uc_mcontext.gregs[REG_RAX] == sighting->call.number;
 }
 
-/* Knows `mov $number, %eax` and `xor %eax, %eax`. After a REX prefix the same bytes name R8. */
-static long number_set_before(uintptr_t instruction)
+/* Whether the code is only `mov offset(%rsp), %register`, for registers other than RAX. */
+static bool only_loads_arguments(const uint8_t *code, const uint8_t *end)
 {
-    const uint8_t *const code = (const uint8_t *)instruction;
-    if (instruction % (4 * KIB) < 6 && !vm_is_readable(instruction - sizeof(uint64_t)))
+    while (end - code >= 4) {
+        const uint8_t prefix = (code[0] & 0xf3) == 0x40 ? *code++ : 0;
+        const bool is_rax = !(prefix & 0x04) && !(code[1] & 0x38);
+        if (code[0] != 0x8b || (code[1] & 0xc7) != 0x44 || code[2] != 0x24 || is_rax)
+            return false;
+        code += 4;
+    }
+    return code == end;
+}
+
+/* Knows `mov $number, %eax` and `xor %eax, %eax`. After a REX prefix the same bytes name R8. */
+long frame_call_number_in_code(const ucontext_t *frame)
+{
+    const uint8_t *const call = (const uint8_t *)frame_pc(frame) - SYSCALL_LENGTH;
+    if (!vm_is_readable((uintptr_t)call - LONGEST_LOADS - sizeof(uint64_t)))
         return UNKNOWN_CALL;
-    if (code[-5] == 0xb8 && code[-6] != 0x41 && code_ends_with(instruction, "\0\0", 2))
-        return code[-4] | code[-3] << 8;
-    if (code_ends_with(instruction, "\x31\xc0", 2) && code[-3] != 0x45 && code[-3] != 0x4d)
-        return SYS_read;
+    if (call[-2] == 0x31 && call[-1] == 0xc0)
+        return call[-3] == 0x45 || call[-3] == 0x4d ? UNKNOWN_CALL : SYS_read;
+    for (const uint8_t *end = call; end >= call - LONGEST_LOADS; end--)
+        if (end[-5] == 0xb8 && end[-6] != 0x41 && end[-2] == 0 && end[-1] == 0 &&
+            only_loads_arguments(end, call))
+            return end[-4] | end[-3] << 8;
     return UNKNOWN_CALL;
 }
 
@@ -113,7 +124,7 @@ struct system_call frame_failed_call(const ucontext_t *frame, const struct call_
 {
     if (frame_matches(frame, sighting))
         return sighting->call;
-    return call_in(frame, number_set_before(frame_pc(frame) - SYSCALL_LENGTH));
+    return call_in(frame, frame_call_number_in_code(frame));
 }
 
 void frame_repeat_call(ucontext_t *frame, long number)

@@ -58,6 +58,7 @@ bool frame_call_will_repeat(const ucontext_t *frame, const struct call_sighting 
 /* The call that failed. The kernel keeps no record of its number: that comes from the sighting or
  * from the code, or is UNKNOWN_CALL. */
 struct system_call frame_failed_call(const ucontext_t *frame, const struct call_sighting *sighting);
+long frame_call_number_in_code(const ucontext_t *frame);
 bool frame_matches(const ucontext_t *frame, const struct call_sighting *sighting);
 
 /* These decide what the thread does when the handler returns. */
