@@ -1,7 +1,9 @@
 #include "managed/page_pool.h"
 
 #include "base/settings.h"
+#include "managed/object.h"
 #include "managed/phase.h"
+#include "managed/types.h"
 #include "os/vm.h"
 
 #include <sys/mman.h>
@@ -155,6 +157,9 @@ static struct page *take_locked(struct request request, bool *is_zero)
         *is_zero &= !page->is_resident;
         set_free(index, false);
         wake_page(index);
+        if (index == first && request.kind == PAGE_LARGE)
+            store_relaxed(header_word(first_object_of(page)),
+                          make_header(data_type.index, request.large_size));
         page->large_size = index == first ? request.large_size : index - first;
         store_release(&page->kind, (uint8_t)(index == first ? request.kind : PAGE_LARGE_REST));
     }

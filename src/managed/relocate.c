@@ -78,16 +78,18 @@ uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer
     if (likely(has_room)) {
         copy_contents(copy, object, size);
         store_relaxed(header_word(copy), header);
+        bitmap_add(space.starts, copy); /* first, or a fork could leave a copy in use but unknown */
     }
-    if (unlikely(!atomic_compare_exchange_strong(header_word(object), &header,
-                                                 has_room ? copy | HEADER_FORWARDED
-                                                          : header | HEADER_PINNED)))
+    const uint64_t decided = has_room ? copy | HEADER_FORWARDED : header | HEADER_PINNED;
+    if (unlikely(!atomic_compare_exchange_strong(header_word(object), &header, decided))) {
+        if (has_room)
+            bitmap_remove(space.starts, copy);
         return header & HEADER_FORWARDED ? header - HEADER_FORWARDED : object;
+    }
     if (unlikely(!has_room))
         return object;
 
     buffer->next += size;
-    bitmap_add(space.starts, copy);
     *moved_bytes += size;
     if (unlikely(settings.stress))
         memset((void *)object, POISON, size - HEADER_SIZE);

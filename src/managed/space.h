@@ -114,6 +114,12 @@ ALWAYS_INLINE void bitmap_add(struct bitmap map, uintptr_t object)
     __atomic_store_n(word, peek(*word) | bit(object / GRANULE), __ATOMIC_RELAXED);
 }
 
+static inline void bitmap_remove(struct bitmap map, uintptr_t object)
+{
+    uint64_t *const word = bitmap_word(map, object);
+    __atomic_store_n(word, peek(*word) & ~bit(object / GRANULE), __ATOMIC_RELAXED);
+}
+
 /* Returns whether this call set the bit. */
 ALWAYS_INLINE bool bitmap_claim(struct bitmap map, uintptr_t object, bool is_contended)
 {
