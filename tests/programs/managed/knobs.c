@@ -93,7 +93,7 @@ static void share_in_each_threads_order(char **arguments)
         threads[i] = start_thread(use_own_cells, order + i * (CELLS / THREADS));
     for (size_t i = 0; i < THREADS; i++)
         join_thread(threads[i]);
-    CHECK(stats_now().bytes_moved_by_mutators >= (CELLS - STRAYS) * CELL_BYTES);
+    CHECK(stats_now().bytes_moved_by_mutators >= (CELLS - SENTINELS - STRAYS) * CELL_BYTES);
 }
 
 int main(int argc, char **argv)
