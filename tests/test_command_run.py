@@ -77,7 +77,7 @@ def test_help_and_manual_list_every_option():
     (["run", "--cold-after=soon"], "", ["'soon'", "cold_after"]),
     (["run", "--sensor"], "", ["'sensor'", "accessed|off"]),
     (["run", "-o", "--"], "", ["'-o' needs a value"]),
-    (["run"], "cold_page=off", ["HOTHEAP_OPTIONS", "'cold_page'", "'cold_pages'"]),
+    (["run"], "huge_page=off", ["HOTHEAP_OPTIONS", "'huge_page'", "'huge_pages'"]),
     (["rum"], "", ["'rum'", "'run'"]),
     (["run", "-o", "missing/r.json"], "", ["missing/r.json", "No such file"]),
     (["run", "-o", "."], "", ["Is a directory"]),

@@ -1,6 +1,6 @@
 bin_PROGRAMS = bin/hotheap
-dist_man_MANS += man/hotheap.1
-EXTRA_DIST += tests/fixtures
+dist_man_MANS += man/hotheap.1 man/hotheap.3
+EXTRA_DIST += tests/fixtures tests/model
 
 bin_hotheap_CPPFLAGS = $(AM_CPPFLAGS) $(LIBDW_CFLAGS) $(JANSSON_CFLAGS) \
 	-DHOTHEAP_BINDIR='"$(bindir)"' -DHOTHEAP_LIBDIR='"$(libdir)"'
@@ -16,9 +16,11 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/harvest.c tools/hotheap/harvest.h \
 	tools/hotheap/input.c tools/hotheap/input.h \
 	tools/hotheap/main.c \
+	tools/hotheap/managed_text.c tools/hotheap/managed_text.h \
 	tools/hotheap/memory.c tools/hotheap/memory.h \
 	tools/hotheap/module.c tools/hotheap/module.h \
 	tools/hotheap/output.c tools/hotheap/output.h \
+	tools/hotheap/phrases.c tools/hotheap/phrases.h \
 	tools/hotheap/preload.c tools/hotheap/preload.h \
 	tools/hotheap/program.c tools/hotheap/program.h \
 	tools/hotheap/ranges.c tools/hotheap/ranges.h \

@@ -19,15 +19,26 @@ static double larger(double a, double b)
 }
 
 /* Without a peak on record, a heap that was freed before exit shows only in its allocations. */
-static double heap_estimate(const json_t *report)
+static double churn_estimate(double allocated_bytes)
+{
+    return allocated_bytes < largest_unwatched_heap_bytes ? allocated_bytes
+                                                          : largest_unwatched_heap_bytes;
+}
+
+static double malloc_estimate(const json_t *report)
 {
     const double live = number_at(json_object_get(report, "totals"), "live_bytes");
     const json_t *const peak = report_peak_totals(report);
     if (peak)
         return larger(live, number_at(peak, "live_bytes"));
-    const double churn = report_allocated_bytes(report);
-    return larger(live,
-                  churn < largest_unwatched_heap_bytes ? churn : largest_unwatched_heap_bytes);
+    return larger(live, churn_estimate(report_allocated_bytes(report)));
+}
+
+static double managed_estimate(const json_t *report)
+{
+    const json_t *const managed = json_object_get(report, "managed");
+    return larger(number_at(managed, "heap_bytes"),
+                  churn_estimate(number_at(managed, "allocated_bytes")));
 }
 
 static struct process_report share(struct process_report process)
@@ -91,7 +102,7 @@ static void take(struct harvest *harvest, const struct destination *destination,
         return;
     const json_t *const about = json_object_get(report, "process");
     const bool is_own = number_at(about, "pid") == command;
-    const double heap_bytes = heap_estimate(report);
+    const double heap_bytes = malloc_estimate(report) + managed_estimate(report);
     const bool is_trivial = heap_bytes < trivial_heap_bytes;
     const struct process_report process = {report, settle(destination, path, is_own, is_trivial),
                                            heap_bytes};

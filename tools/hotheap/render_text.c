@@ -1,7 +1,9 @@
-/* About one screen for a person: the totals, the top sites, the notes. */
+/* About one screen for a person: the totals, the top sites, the managed heap, the notes. */
 #include "render.h"
 
 #include "base/text.h"
+#include "managed_text.h"
+#include "phrases.h"
 #include "report.h"
 #include "rows.h"
 #include "terminal.h"
@@ -13,43 +15,12 @@ enum {
     COMMAND_WIDTH = 56
 };
 
-/* Returned by value, so that one printf can take several. */
-struct phrase {
-    char text[48];
-};
-
-static struct phrase size_of(double bytes)
-{
-    static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"};
-    size_t unit = 0;
-    for (; bytes >= 1023.5 && unit + 1 < COUNT_OF(units); unit++)
-        bytes /= 1024;
-    struct phrase size;
-    snprintf(size.text, sizeof size.text, "%.*f %s", unit > 0 && bytes < 99.95, bytes, units[unit]);
-    return size;
-}
-
-static struct phrase total(const json_t *totals, const char *key)
-{
-    return has_number(totals, key) ? size_of(number_at(totals, key))
-                                   : (struct phrase){"not measured"};
-}
-
-static struct phrase share_of_live(const json_t *totals, const char *key)
-{
-    struct phrase share = {""};
-    const double live = number_at(totals, "live_bytes");
-    if (has_number(totals, key) && live > 0)
-        snprintf(share.text, sizeof share.text, " (%.0f%%)", 100 * number_at(totals, key) / live);
-    return share;
-}
-
 static void print_totals(FILE *out, const json_t *totals)
 {
     print_line(out, "resident %s   live %s   hot %s%s   cold %s%s",
-               total(totals, "resident_bytes").text, total(totals, "live_bytes").text,
-               total(totals, "hot_bytes").text, share_of_live(totals, "hot_bytes").text,
-               total(totals, "cold_bytes").text, share_of_live(totals, "cold_bytes").text);
+               size_at(totals, "resident_bytes").text, size_at(totals, "live_bytes").text,
+               size_at(totals, "hot_bytes").text, share_of_live(totals, "hot_bytes").text,
+               size_at(totals, "cold_bytes").text, share_of_live(totals, "cold_bytes").text);
 }
 
 static const char *moment_of(const json_t *process)
@@ -83,17 +54,28 @@ static void print_process(FILE *out, const json_t *process)
     free(command);
 }
 
+/* A program that links the library keeps its own malloc, unless it has the preload too. */
+static bool is_only_managed(const json_t *report)
+{
+    return json_is_object(json_object_get(report, "managed")) &&
+           number_at(json_object_get(report, "totals"), "live_bytes") == 0 &&
+           json_array_size(json_object_get(report, "sites")) == 0;
+}
+
 static void print_heading(FILE *out, const json_t *report, enum view view)
 {
     const json_t *const latest = json_object_get(report, "totals");
     const json_t *const process = json_object_get(report, "process");
-    print_totals(out, view == VIEW_PEAK ? report_peak_totals(report) : latest);
+    if (is_only_managed(report))
+        print_line(out, "resident %s", size_at(latest, "resident_bytes").text);
+    else
+        print_totals(out, view == VIEW_PEAK ? report_peak_totals(report) : latest);
     print_process(out, process);
     if (view == VIEW_PEAK)
         print_line(
             out, "These figures are from the heap's peak, %.1f s in: only %s was live by the end.",
             number_at(report_peak_totals(report), "elapsed_seconds"),
-            total(latest, "live_bytes").text);
+            size_at(latest, "live_bytes").text);
     if (view == VIEW_ALLOCATED)
         print_line(out, "Little is live, so sites are ranked by all that they allocated: about %s.",
                    size_of(report_allocated_bytes(report)).text);
@@ -115,10 +97,7 @@ static void print_row(FILE *out, enum view view, const struct row *row)
     const struct phrase cold = row->measured ? size_of(row->cold_bytes) : unknown;
     print_cells(out, view, size_of(row->weight).text, size_of(row->live_bytes).text, hot.text,
                 cold.text, row_verdict(row));
-    const char *const callers = strchrnul(row->label, '\n');
-    fprintf(out, "%.*s\n", (int)(callers - row->label), row->label);
-    if (*callers)
-        fprintf(out, "%11s%s\n", "", callers + 1);
+    print_label(out, row);
 }
 
 static void print_sites(FILE *out, const json_t *report, enum view view, size_t top_rows)
@@ -132,27 +111,28 @@ static void print_sites(FILE *out, const json_t *report, enum view view, size_t 
     }
     for (size_t i = 0; i < shown; i++)
         print_row(out, view, &rows.all[i]);
-
-    double rest = 0;
-    for (size_t i = shown; i < rows.count; i++)
-        rest += rows.all[i].weight;
-    if (shown < rows.count)
-        print_line(out, "%9s in %zu more site%s", size_of(rest).text, rows.count - shown,
-                   rows.count - shown == 1 ? "" : "s");
+    print_rest(out, rows, shown, "site");
     rows_free(rows);
+}
+
+/* Why malloc's blocks have no verdicts, where no note says so; or NULL. */
+static const char *missing_note(const json_t *report)
+{
+    const json_t *const sensor = json_object_get(report, "sensor");
+    if (is_only_managed(report))
+        return NULL;
+    if (strcmp(string_at(sensor, "name", ""), "off") == 0)
+        return "the sensor was off, so no block from malloc is known to be hot or cold";
+    if (json_array_size(json_object_get(report, "notes")) == 0 && has_number(sensor, "windows") &&
+        number_at(sensor, "windows") == 0)
+        return "the sensor had not finished its first window: verdicts need a longer run";
+    return NULL;
 }
 
 static void print_notes(FILE *out, const json_t *report)
 {
     const json_t *const notes = json_object_get(report, "notes");
-    const json_t *const sensor = json_object_get(report, "sensor");
-    const char *unexplained = NULL;
-    if (strcmp(string_at(sensor, "name", ""), "off") == 0)
-        unexplained = "the sensor was off, so nothing is known to be hot or cold";
-    else if (json_array_size(notes) == 0 && has_number(sensor, "windows") &&
-             number_at(sensor, "windows") == 0)
-        unexplained = "the sensor had not finished its first window: verdicts need a longer run";
-
+    const char *const unexplained = missing_note(report);
     if (unexplained || json_array_size(notes) > 0)
         fputc('\n', out);
     if (unexplained)
@@ -168,5 +148,6 @@ void render_text(FILE *out, const json_t *report, size_t top_rows)
     const enum view view = view_for(report);
     print_heading(out, report, view);
     print_sites(out, report, view, top_rows);
+    print_managed(out, report, top_rows);
     print_notes(out, report);
 }

@@ -24,6 +24,12 @@ static inline const char *string_at(const json_t *object, const char *key, const
     return string ? string : otherwise;
 }
 
+/* A key of `managed`, or NULL. */
+static inline json_t *managed_part(const json_t *report, const char *key)
+{
+    return json_object_get(json_object_get(report, "managed"), key);
+}
+
 /* The totals at the heap's peak and their `elapsed_seconds`, or NULL. */
 const json_t *report_peak_totals(const json_t *report);
 

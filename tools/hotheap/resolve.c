@@ -67,14 +67,19 @@ static void resolve_site(const struct resolver *resolver, json_t *site)
     json_object_set_new(site, "frames", resolved);
 }
 
+static void resolve_sites(const struct resolver *resolver, const json_t *sites)
+{
+    for (size_t i = 0; i < json_array_size(sites); i++)
+        resolve_site(resolver, json_array_get(sites, i));
+}
+
 void resolve_frames(json_t *report, const char *debug_folder)
 {
     const size_t module_count = json_array_size(json_object_get(report, "modules"));
     const struct resolver resolver = {report, debug_folder,
                                       allocated(calloc(module_count + 1, sizeof(struct module *)))};
-    const json_t *const sites = json_object_get(report, "sites");
-    for (size_t i = 0; i < json_array_size(sites); i++)
-        resolve_site(&resolver, json_array_get(sites, i));
+    resolve_sites(&resolver, json_object_get(report, "sites"));
+    resolve_sites(&resolver, managed_part(report, "conservative_sites"));
     for (size_t i = 0; i < module_count; i++)
         module_close(resolver.modules[i]);
     free(resolver.modules);

@@ -1,8 +1,9 @@
-/* The table of sites that a person reads: which moment it shows, its rows and their order. */
+/* The tables that a person reads: which moment they show, their rows and the order of those. */
 #pragma once
 
 #include <jansson.h>
 #include <stdbool.h>
+#include <stdio.h>
 
 enum view {
     VIEW_LATEST,    /* live bytes when the report was written */
@@ -10,11 +11,11 @@ enum view {
     VIEW_ALLOCATED, /* bytes ever allocated, because little is live and no peak is on record */
 };
 
-/* One or more sites with the same label. */
+/* One or more sites or types with the same label. */
 struct row {
     char *label;
     double weight; /* what the view ranks by */
-    double live_bytes, hot_bytes, cold_bytes;
+    double live_bytes, hot_bytes, cold_bytes, pinned_bytes;
     bool measured;
 };
 
@@ -27,7 +28,15 @@ enum view view_for(const json_t *report);
 
 /* The rows of a resolved report that have any weight, heaviest first. */
 struct rows rows_of(const json_t *report, enum view view);
+struct rows rows_of_types(const json_t *report);
+struct rows rows_of_pinning_sites(const json_t *report); /* weighed by what they pin */
 void rows_free(struct rows rows);
 
 /* "hot", "cold", "mixed" or "not measured". */
 const char *row_verdict(const struct row *row);
+
+/* Ends a row's line with its label. Callers go on a line of their own. */
+void print_label(FILE *out, const struct row *row);
+
+/* Sums up the rows after the first `shown`, if there are any: "4 MiB in 2 more sites". */
+void print_rest(FILE *out, struct rows rows, size_t shown, const char *noun);

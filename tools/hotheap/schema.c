@@ -13,6 +13,7 @@ enum {
 enum type {
     COUNT,
     SECONDS,
+    FRACTION,
     STRING,
     BOOLEAN,
     MODULE_INDEX,
@@ -22,6 +23,7 @@ enum type {
 static const char *const type_names[] = {
     [COUNT] = "a whole number, 0 or more",
     [SECONDS] = "a number, 0 or more",
+    [FRACTION] = "a number from 0 to 1",
     [STRING] = "a string",
     [BOOLEAN] = "true or false",
     [MODULE_INDEX] = "an index of modules",
@@ -84,11 +86,56 @@ static const struct field site[] = {
     FIELD("at_peak", OBJECT, .members = site_peak),
     {0},
 };
+static const struct field moved[] = {
+    FIELD("by_mutators", COUNT),
+    FIELD("by_collector", COUNT),
+    FIELD("to_cold_pages", COUNT),
+    {0},
+};
+static const struct field bucket[] = {FIELD("up_to_seconds", SECONDS), FIELD("count", COUNT), {0}};
+static const struct field pauses[] = {
+    FIELD("count", COUNT),
+    FIELD("postponed", COUNT),
+    FIELD("total_seconds", SECONDS),
+    FIELD("p99_seconds", SECONDS),
+    FIELD("max_seconds", SECONDS),
+    FIELD("histogram", OBJECT, .members = bucket, .is_list = true),
+    {0},
+};
+static const struct field managed_type[] = {
+    FIELD("name", STRING),
+    TEMPERATURES,
+    FIELD("pinned_bytes", COUNT),
+    {0},
+};
+static const struct field conservative_site[] = {
+    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
+    FIELD("live_bytes", COUNT),
+    FIELD("pins_bytes", COUNT),
+    {0},
+};
+static const struct field managed[] = {
+    FIELD("heap_bytes", COUNT),
+    FIELD("max_heap_bytes", COUNT),
+    FIELD("allocated_bytes", COUNT),
+    TEMPERATURES,
+    FIELD("pinned_bytes", COUNT),
+    FIELD("page_utilisation", FRACTION),
+    FIELD("cycles", COUNT),
+    FIELD("locality_cycles", COUNT),
+    FIELD("moved_bytes", OBJECT, .members = moved),
+    FIELD("paced_seconds", SECONDS),
+    FIELD("pauses", OBJECT, .members = pauses),
+    FIELD("types", OBJECT, .members = managed_type, .is_list = true),
+    FIELD("conservative_sites", OBJECT, .members = conservative_site, .is_list = true),
+    {0},
+};
 static const struct field top_level[] = {
     FIELD("process", OBJECT, .members = process),
     FIELD("totals", OBJECT, .members = totals),
     FIELD("at_peak", OBJECT, .members = peak),
     FIELD("sensor", OBJECT, .members = sensor),
+    FIELD("managed", OBJECT, .members = managed),
     FIELD("notes", OBJECT, .members = note, .is_list = true),
     FIELD("modules", OBJECT, .members = module, .is_list = true),
     FIELD("sites", OBJECT, .members = site, .is_list = true, .required = true),
@@ -102,6 +149,9 @@ static bool has_type(const json_t *value, enum type type, size_t module_count)
         return json_is_integer(value) && json_integer_value(value) >= 0;
     case SECONDS:
         return json_is_number(value) && json_number_value(value) >= 0;
+    case FRACTION:
+        return json_is_number(value) && json_number_value(value) >= 0 &&
+               json_number_value(value) <= 1;
     case STRING:
         return json_is_string(value);
     case BOOLEAN:

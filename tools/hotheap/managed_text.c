@@ -1,0 +1,90 @@
+#include "managed_text.h"
+
+#include "phrases.h"
+#include "report.h"
+#include "rows.h"
+#include "terminal.h"
+
+static void print_sizes(FILE *out, const json_t *managed)
+{
+    const struct phrase heap = size_at(managed, "heap_bytes");
+    if (!has_number(managed, "live_bytes")) {
+        print_line(out, "managed heap %s   what is live is not known before the first cycle",
+                   heap.text);
+        return;
+    }
+    print_line(out, "managed heap %s   live %s   hot %s%s   cold %s%s   pinned %s", heap.text,
+               size_at(managed, "live_bytes").text, size_at(managed, "hot_bytes").text,
+               share_of_live(managed, "hot_bytes").text, size_at(managed, "cold_bytes").text,
+               share_of_live(managed, "cold_bytes").text, size_at(managed, "pinned_bytes").text);
+}
+
+static void print_work(FILE *out, const json_t *managed)
+{
+    const json_t *const moved = json_object_get(managed, "moved_bytes");
+    fprintf(out, "cycles %.0f   locality cycles %.0f   moved %s", number_at(managed, "cycles"),
+            number_at(managed, "locality_cycles"),
+            size_of(number_at(moved, "by_mutators") + number_at(moved, "by_collector")).text);
+    if (has_number(managed, "page_utilisation"))
+        fprintf(out, "   page utilisation %.0f%%", 100 * number_at(managed, "page_utilisation"));
+    fputc('\n', out);
+}
+
+static void print_delays(FILE *out, const json_t *managed)
+{
+    const json_t *const pauses = json_object_get(managed, "pauses");
+    fprintf(out, "pauses %.0f", number_at(pauses, "count"));
+    if (number_at(pauses, "count") > 0)
+        fprintf(out, "   p99 %s   longest %s   total %s", time_at(pauses, "p99_seconds").text,
+                time_at(pauses, "max_seconds").text, time_at(pauses, "total_seconds").text);
+    if (number_at(pauses, "postponed") > 0)
+        fprintf(out, "   postponed %.0f", number_at(pauses, "postponed"));
+    if (number_at(managed, "paced_seconds") > 0)
+        fprintf(out, "   allocation waited %s", time_at(managed, "paced_seconds").text);
+    fputc('\n', out);
+}
+
+static void print_types(FILE *out, const json_t *report, size_t top_rows)
+{
+    const struct phrase unknown = {"-"};
+    const struct rows rows = rows_of_types(report);
+    if (rows.count > 0 && top_rows > 0)
+        fprintf(out, "\n%9s %9s %9s %9s  type\n", "live", "hot", "cold", "pinned");
+    for (size_t i = 0; i < rows.count && i < top_rows; i++) {
+        const struct row *const row = &rows.all[i];
+        fprintf(out, "%9s %9s %9s %9s  %s\n", size_of(row->live_bytes).text,
+                (row->measured ? size_of(row->hot_bytes) : unknown).text,
+                (row->measured ? size_of(row->cold_bytes) : unknown).text,
+                size_of(row->pinned_bytes).text, row->label);
+    }
+    print_rest(out, rows, top_rows, "type");
+    rows_free(rows);
+}
+
+static void print_pinning_sites(FILE *out, const json_t *report, size_t top_rows)
+{
+    const struct rows rows = rows_of_pinning_sites(report);
+    if (rows.count > 0 && top_rows > 0)
+        fprintf(out, "\n%9s %9s  conservative site; giving it a type would unpin this much\n",
+                "pins", "live");
+    for (size_t i = 0; i < rows.count && i < top_rows; i++) {
+        fprintf(out, "%9s %9s  ", size_of(rows.all[i].weight).text,
+                size_of(rows.all[i].live_bytes).text);
+        print_label(out, &rows.all[i]);
+    }
+    print_rest(out, rows, top_rows, "site");
+    rows_free(rows);
+}
+
+void print_managed(FILE *out, const json_t *report, size_t top_rows)
+{
+    const json_t *const managed = json_object_get(report, "managed");
+    if (!json_is_object(managed))
+        return;
+    fputc('\n', out);
+    print_sizes(out, managed);
+    print_work(out, managed);
+    print_delays(out, managed);
+    print_types(out, report, top_rows - top_rows / 2);
+    print_pinning_sites(out, report, top_rows - top_rows / 2);
+}
