@@ -20,6 +20,8 @@ void hh_store_slowly_(hh_ref *ref, void *object)
 {
     slow_path_begin();
     store_release(slot_of(ref), barrier_word((uintptr_t)object)); /* for barrier_load */
+    if (load_relaxed(&phase.is_tracing))
+        record_store();
     slow_path_end();
 }
 

@@ -23,8 +23,6 @@ static uintptr_t try_large(const struct type *type, size_t size, size_t *taken_b
     slow_path_begin();
     const struct page *const page = take_large_pages(size, type->scan == SCAN_EVERY_WORD, &is_zero);
     uintptr_t object = page ? first_object_of(page) : 0;
-    if (object)
-        store_relaxed(header_word(object), make_header(data_type.index, size));
     HH_HOLD_(object);
     slow_path_end();
     if (!object)

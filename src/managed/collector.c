@@ -51,7 +51,8 @@ static bool serve(unsigned kinds)
 {
     if (kinds == bit(COLLECT_ROUTINELY))
         return run_cycle(CYCLE_ROUTINE, true);
-    const bool needs_room = kinds & bit(COLLECT_FOR_ROOM);
+    /* With none, the previous step took this request's kind but not its ticket. */
+    const bool needs_room = kinds == 0 || kinds & bit(COLLECT_FOR_ROOM);
     const bool succeeded = run_cycle(CYCLE_COMPACT, true) &&
                            (!(needs_room || has_unfinished_evacuation()) ||
                             run_cycle(needs_room ? CYCLE_SCAVENGE : CYCLE_TIDY, true));

@@ -59,8 +59,12 @@ void lanes_end_marking(const struct mutator *mutator)
         return;
     lane->page->held_in = phase.cycle;
     bitmap_clear_page(space.runs, lane->page);
-    if (mutator->in_flight < lane->buffer_end && !header_of(mutator->in_flight))
-        bitmap_add(space.runs, mutator->in_flight);
+    if (mutator->in_flight >= lane->buffer_end || header_of(mutator->in_flight))
+        return;
+    bitmap_add(space.runs, mutator->in_flight);
+    /* The survivor that would have ended the run may just have died. */
+    if (lane->buffer_end % PAGE_BYTES != 0 && !bitmap_has(space.starts, lane->buffer_end))
+        store_relaxed(header_word(lane->buffer_end), 0);
 }
 
 /* A medium object would skip the gaps that small ones can use, so it tries those last. */

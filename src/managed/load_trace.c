@@ -12,18 +12,26 @@ static const void *_Atomic recorder;
 static uintptr_t addresses[TRACE_LENGTH];
 static _Atomic size_t length;
 static size_t stale_count;
+static size_t store_count;
 static uint64_t sites;
 static struct event filled;
+static THREAD_LOCAL char self;
 
 static void stop_tracing(void)
 {
     store_relaxed(&phase.is_tracing, false);
     divert_loads(false);
+    divert_stores(false);
+}
+
+void record_store(void)
+{
+    if (load_relaxed(&recorder) == &self)
+        store_count++;
 }
 
 void record_load(uintptr_t object, bool was_stale, uintptr_t site)
 {
-    static THREAD_LOCAL char self;
     const void *seen = load_relaxed(&recorder);
     if (seen != &self && (seen || !atomic_compare_exchange_strong(&recorder, &seen, &self)))
         return;
@@ -42,12 +50,13 @@ void record_load(uintptr_t object, bool was_stale, uintptr_t site)
 
 struct load_trace trace_loads(void)
 {
-    stale_count = sites = 0;
+    stale_count = store_count = sites = 0;
     length = 0;
     recorder = NULL;
     const uint32_t seen = event_count(&filled);
     phase.is_tracing = true;
     divert_loads(true);
+    divert_stores(true);
     event_wait(&filled, seen, milliseconds(2));
     stop_tracing();
 
@@ -56,6 +65,7 @@ struct load_trace trace_loads(void)
         .loads = loads,
         .far_share = far_share(addresses, loads),
         .stale_share = (double)stale_count / (double)max_size(loads, 1),
+        .stores = store_count,
         .sites = sites,
     };
 }

@@ -87,11 +87,7 @@ void marking_start(const struct stopped_world *world)
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         lanes_start_marking(mutator);
 
-    flip_colour(world);
-    phase.hot_epochs = epochs_since(phase.marking_colour);
-    phase.marking_colour = phase.good;
-    phase.cycle++;
-    phase.is_marking = true;
+    phase_start_marking(world);
     is_conservative = has_conservative_pages();
     divert_stores(is_conservative);
     visit_root_pointers(world, keep_root_word, NULL);
@@ -184,9 +180,7 @@ bool marking_try_to_end(const struct stopped_world *world, struct duration budge
         mark_queue_is_spoiled())
         return false;
 
-    phase.is_marking = false;
-    phase.weaks_unswept = true;
-    divert_stores(false);
+    phase_end_marking();
     const struct bitmap old_starts = space.starts;
     space.starts = space.marks;
     space.marks = old_starts;

@@ -12,8 +12,8 @@ enum page_use {
     FOR_COPIES,
 };
 
-/* These return NULL at the limit. A page that is not `is_resident` is all zeros; the taker of such
- * a page finds that out here, since the flag is set on the way. */
+/* These return NULL at the limit. `is_zero` says whether the memory is. Large pages come with their
+ * object, as data. */
 struct page *take_free_page(enum page_kind kind, enum page_use use, bool *is_zero);
 struct page *take_large_pages(size_t object_size, bool is_conservative, bool *is_zero);
 struct page *take_refillable_page(enum page_kind kind);

@@ -38,22 +38,42 @@ static void note_held_epochs(struct range words, enum root_kind kind, void *cont
     }
 }
 
-/* A held colour may yet be stored. So the flip also passes any that lies so near ahead that it
- * could become good before a marking has renewed that slot. */
+/* A held colour may yet be stored, so it stays barred until a whole marking has passed over the
+ * slots since it was last seen. */
+static uint64_t seen_lately[EPOCH_COUNT / 64];
+static uint64_t seen_before_marking[EPOCH_COUNT / 64];
+
 void flip_colour(const struct stopped_world *world)
 {
-    static uint64_t held[EPOCH_COUNT / 64];
-    memset(held, 0, sizeof held);
-    world_visit_roots(world, note_held_epochs, held);
-
-    const size_t current = phase.good >> EPOCH_SHIFT;
-    size_t step = 1;
-    for (size_t ahead = 1; ahead <= step + 2 * EPOCHS_PER_MARKING && step < LONGEST_STEP; ahead++) {
-        const size_t epoch = (current + ahead) % EPOCH_COUNT;
-        if (held[epoch / 64] & bit(epoch))
-            step = ahead + 1;
+    world_visit_roots(world, note_held_epochs, seen_lately);
+    size_t epoch = phase.good >> EPOCH_SHIFT;
+    for (size_t step = 0; step < LONGEST_STEP; step++) {
+        epoch = epoch % (EPOCH_COUNT - 1) + 1;
+        if (!((seen_lately[epoch / 64] | seen_before_marking[epoch / 64]) & bit(epoch)))
+            break;
     }
-    phase.good = max_size((current + step) % EPOCH_COUNT, 1) << EPOCH_SHIFT;
+    phase.good = epoch << EPOCH_SHIFT;
     divert_loads(false);
+    divert_stores(false);
+}
+
+void phase_start_marking(const struct stopped_world *world)
+{
+    for (size_t i = 0; i < COUNT_OF(seen_lately); i++)
+        seen_before_marking[i] |= seen_lately[i];
+    memset(seen_lately, 0, sizeof seen_lately);
+    flip_colour(world);
+    phase.hot_epochs = epochs_since(phase.marking_colour);
+    phase.marking_colour = phase.good;
+    phase.cycle++;
+    phase.is_marking = true;
+}
+
+void phase_end_marking(void)
+{
+    memset(seen_before_marking, 0, sizeof seen_before_marking);
+    phase.is_marking = false;
+    phase.has_corpses = false;
+    phase.weaks_unswept = true;
     divert_stores(false);
 }

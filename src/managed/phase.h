@@ -21,6 +21,7 @@ struct phase {
     uint32_t cycle;             /* counts starts of marking */
     uint32_t relocation;        /* the open one, or 0 */
     uintptr_t marking_colour;   /* the good one when marking last started */
+    bool has_corpses;           /* strong slots may point to some */
     size_t hot_epochs;          /* during marking: a colour this young means recent use */
     _Atomic bool is_marking;    /* also cleared outside a pause, to abandon a cycle */
     _Atomic bool weaks_unswept; /* cleared outside a pause */
@@ -62,8 +63,11 @@ ALWAYS_INLINE bool is_newborn(const struct page *page)
 
 struct stopped_world;
 
-/* Makes a colour good that no thread's registers or stack still hold. */
+/* These three are for pauses. A flip makes a colour good that no thread has held lately. */
 void flip_colour(const struct stopped_world *world);
+
+void phase_start_marking(const struct stopped_world *world);
+void phase_end_marking(void);
 
 /* These make the inline paths take their slow ways always, or only when they must. */
 void divert_loads(bool always);

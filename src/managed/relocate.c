@@ -131,6 +131,7 @@ void relocation_open(const struct stopped_world *world, size_t allowance)
 {
     relocation_close();
     phase.relocation = prepared;
+    phase.has_corpses = true;
     store_relaxed(&allowance_left, (ptrdiff_t)allowance);
 
     /* The program holds new objects without a barrier, so their pages cannot be candidates. */

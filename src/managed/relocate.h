@@ -14,6 +14,8 @@ uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer
 /* Inside a slow path: where the program must use an object from now on. */
 ALWAYS_INLINE uintptr_t settle(uintptr_t object)
 {
+    if (!phase.has_corpses && !phase.weaks_unswept)
+        return object;
     uint64_t header;
     object = current_copy(object, &header);
     if (!is_candidate(page_of(object)) || header & HEADER_PINNED)

@@ -6,6 +6,7 @@
 #include "managed/lookup.h"
 #include "managed/phase.h"
 #include "managed/raw_pointers.h"
+#include "os/process.h"
 
 /* Some of the objects that raw pointers held when the previous pause ended. */
 static uintptr_t held[16 * KIB];
@@ -13,8 +14,10 @@ static size_t held_count;
 
 static void require(bool holds, const char *failure, uintptr_t address)
 {
-    if (!holds)
-        fatal_at(failure, (void *)address);
+    if (holds)
+        return;
+    borrow_program_stderr();
+    fatal_at(failure, (void *)address);
 }
 
 static bool is_on_used_page(uintptr_t object)
@@ -63,8 +66,12 @@ static void check_object(uintptr_t object, uint64_t header, void *context)
 
 static void check_heap(void)
 {
-    for (const struct page *page = space.pages; page < end_of_pages(); page++)
+    for (const struct page *page = space.pages; page < end_of_pages(); page++) {
+        /* Until the sweep clears them, an old page's runs may lead into what has just died. */
+        if (phase.weaks_unswept && !is_newborn(page) && page->held_in != phase.cycle)
+            bitmap_clear_page(space.runs, page);
         visit_objects(page, check_object, NULL);
+    }
     visit_handles(STRONG, check_slot, NULL);
 }
 

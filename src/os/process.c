@@ -4,9 +4,11 @@
 #include "os/arch.h"
 #include "os/sandbox.h"
 
+#include <fcntl.h>
 #include <string.h>
 #include <sys/auxv.h>
 #include <time.h>
+#include <unistd.h>
 
 pid_t process_id(void)
 {
@@ -61,6 +63,14 @@ void text_add_executable_path(struct text *text)
     }
     text->length += (size_t)length;
     *end_of(text) = '\0';
+}
+
+void borrow_program_stderr(void)
+{
+    long descriptor = SYSCALL(pidfd_getfd, SYSCALL(pidfd_open, process_id(), 0), STDERR_FILENO, 0);
+    if (descriptor < 0)
+        descriptor = SYSCALL(openat, AT_FDCWD, "/proc/self/fd/2", O_WRONLY | O_APPEND | O_NOCTTY);
+    SYSCALL(dup3, descriptor, STDERR_FILENO, 0);
 }
 
 /* A real system call, because libfaketime and its like change what libc's clocks say, while the

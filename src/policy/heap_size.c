@@ -8,13 +8,14 @@ size_t default_max_heap(size_t usable_memory)
     return usable_memory / 4 * 3;
 }
 
-/* While nearly all that is allocated survives, collecting is mostly wasted. A small heap can then
- * afford to more than double between cycles. */
+/* A large heap grows by less than half between cycles, and a small one doubles. While nearly all
+ * that is allocated survives, collecting is mostly wasted, and a small one may grow further. */
 static size_t wanted_headroom(struct cycle_outcome outcome)
 {
     const bool is_growing =
         excess(outcome.live, outcome.live_before) > outcome.allocated_between / 4 * 3;
-    const size_t usual = max_size(LEAST_HEADROOM, outcome.live / 20 * 9);
+    const size_t usual =
+        max_size(clamp_size(outcome.live, LEAST_HEADROOM, 128 * MIB), outcome.live / 20 * 9);
     return is_growing ? max_size(usual, min_size(outcome.live * 3, 384 * MIB)) : usual;
 }
 

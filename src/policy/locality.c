@@ -52,7 +52,10 @@ static void judge_relocation(struct locality_tuner *tuner, struct moment now)
     tuner->score_after = tuner->score;
     tuner->failures = gained ? 0 : (unsigned)min_size(tuner->failures + 1, MOST_FAILURES);
     const int64_t patience = (int64_t)1 << 2 * tuner->failures;
-    tuner->rested = after_multiple(now, took, patience / 8);
+    if (gained)
+        tuner->sites_tried = tuner->sites_seen;
+    tuner->learning_until = after_multiple(now, took, 1);
+    tuner->rested = after_multiple(now, took, patience / 2);
     tuner->retry = after_multiple(now, took, gained ? 512 : 8 * patience);
 }
 
@@ -67,6 +70,19 @@ static void observe_relocation(struct locality_tuner *tuner, struct load_trace t
         judge_relocation(tuner, now);
 }
 
+/* A program that is building or rewiring its data will soon use it in another order. One that keeps
+ * doing so gets its chance all the same. */
+static bool is_still_linking(struct locality_tuner *tuner, struct load_trace trace,
+                             struct moment now)
+{
+    if (trace.stores <= trace.loads / 4)
+        tuner->linking_since = (struct moment){0};
+    else if (!tuner->linking_since.ns)
+        tuner->linking_since = now;
+    return tuner->linking_since.ns &&
+           !has_come(moment_after(tuner->linking_since, milliseconds(10000)), now);
+}
+
 bool tuner_observe(struct locality_tuner *tuner, struct load_trace trace, struct moment now)
 {
     if (trace.loads < FEWEST_LOADS)
@@ -77,7 +93,10 @@ bool tuner_observe(struct locality_tuner *tuner, struct load_trace trace, struct
         return false;
     }
     add_to_score(tuner, trace.far_share);
-    if (tuner->traces < TRACES_TO_JUDGE || tuner->score < scattered || trace.far_share < scattered)
+    if (!has_come(tuner->learning_until, now) && tuner->score > tuner->score_after)
+        tuner->score_after = tuner->score;
+    if (is_still_linking(tuner, trace, now) || tuner->traces < TRACES_TO_JUDGE ||
+        tuner->score < scattered || trace.far_share < scattered)
         return false;
     const bool is_new_phase =
         tuner->score > tuner->score_after * 1.25 + 0.1 || trace.sites & ~tuner->sites_tried;

@@ -9,6 +9,7 @@
 
 struct load_trace {
     size_t loads;
+    size_t stores;
     double far_share;   /* of loads that reached neither a recently used line nor its neighbour */
     double stale_share; /* of loads whose slot had not been used since the last flip */
     uint64_t sites;     /* a hashed set of the places in the code that loaded */
@@ -25,11 +26,13 @@ struct locality_tuner {
     double score_before; /* the latest relocation */
     double score_after;
     uint64_t sites_seen;
-    uint64_t sites_tried; /* those seen when the latest relocation began */
-    unsigned failures;    /* in a row */
+    uint64_t sites_tried;        /* those seen when the latest relocation began */
+    unsigned failures;           /* in a row */
+    struct moment linking_since; /* while traces are full of stores; otherwise zero */
     struct moment began;
-    struct moment rested; /* no relocation before this, even in a new phase */
-    struct moment retry;  /* none before this in the same phase */
+    struct moment learning_until; /* what scores the new layout gives */
+    struct moment rested;         /* no relocation before this, even in a new phase */
+    struct moment retry;          /* none before this in the same phase */
 };
 
 /* Takes in a trace, and returns whether to start a relocation now. */
