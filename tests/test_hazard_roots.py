@@ -22,7 +22,8 @@ def scenarios(*programs):
 
 
 @with_and_without_preload
-@pytest.mark.parametrize("program, scenario", scenarios("registers", "stacks", "data", "unreadable"))
+@pytest.mark.parametrize(
+    "program, scenario", scenarios("registers", "stacks", "data", "unreadable"))
 def test_root(build, build_managed, program, scenario, preload):
     succeed(build_managed(f"programs/roots/{program}.c"), scenario,
             build("programs/roots/library.c", *SHARED), preload=preload, options=OPTIONS)

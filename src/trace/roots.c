@@ -159,8 +159,3 @@ void world_visit_roots(const struct stopped_world *world, root_visitor *visit, v
     }
     added_roots_visit(true, report_readable, &search);
 }
-
-void roots_keep_thread_result(struct range heap)
-{
-    (void)heap;
-}

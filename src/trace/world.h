@@ -8,8 +8,9 @@
 
 struct stopped_world;
 
-/* Call on the collector's thread each time that it starts, once it has its own descriptors.
- * Returns 0, or an errno if threads cannot be stopped here, as without /proc. */
+/* Call on the collector's thread each time that it starts, once it has its own descriptors and
+ * near the top of its stack. Returns 0, or an errno if threads cannot be stopped here, as without
+ * /proc. Only that thread may pause the world and visit its roots. */
 int world_attach(void);
 
 struct pause_result {
@@ -35,10 +36,6 @@ void world_visit_roots(const struct stopped_world *world, root_visitor *visit, v
 /* For any thread. These return 0 or an errno: ENOMEM, or EINVAL for an unknown start. */
 int roots_add(struct range range, bool is_stack);
 int roots_remove(uintptr_t start);
-
-/* For a thread's key destructor. Its result, which waits for pthread_join, stays a root if it lies
- * in `heap`. */
-void roots_keep_thread_result(struct range heap);
 
 /* The caller sees to it that no pause is under way. */
 void world_across_fork(enum fork_stage stage);

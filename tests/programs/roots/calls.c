@@ -14,14 +14,14 @@ enum {
 
 struct waiter {
     const struct wait *wait;
-    int ms;
     size_t alternate_stack_bytes;
-    pthread_t thread;
+    int ms;
     _Atomic pid_t id;
-    _Atomic bool has_returned;
-    int error;
+    pthread_t thread;
     double seconds;
     uint64_t pauses;
+    int error;
+    _Atomic bool has_returned;
     bool was_cleaned_up;
 };
 
