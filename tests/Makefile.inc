@@ -1,6 +1,8 @@
-EXTRA_DIST += $(srcdir)/tests/*.py tests/.clang-tidy tests/pytest.ini tests/programs tests/stress
+EXTRA_DIST += $(srcdir)/tests/*.py tests/.clang-tidy tests/pytest.ini tests/programs \
+	tests/stress tests/model
 
-check_PROGRAMS = tests/unit/base_test tests/unit/policy_test tests/unit/malloc_test
+check_PROGRAMS = tests/unit/base_test tests/unit/policy_test tests/unit/malloc_test \
+	tests/unit/collector_policy_test
 unit_libraries = libruntime.la $(CMOCKA_LIBS) jemalloc-private.o
 tests_unit_base_test_SOURCES = tests/unit/base_test.c tests/unit/unit.h
 tests_unit_base_test_LDADD = $(unit_libraries)
@@ -8,6 +10,8 @@ tests_unit_policy_test_SOURCES = tests/unit/policy_test.c tests/unit/unit.h
 tests_unit_policy_test_LDADD = $(unit_libraries)
 tests_unit_malloc_test_SOURCES = tests/unit/malloc_test.c tests/unit/unit.h
 tests_unit_malloc_test_LDADD = $(unit_libraries)
+tests_unit_collector_policy_test_SOURCES = tests/unit/collector_policy_test.c tests/unit/unit.h
+tests_unit_collector_policy_test_LDADD = $(unit_libraries)
 
 # PYTEST_FLAGS picks tests: make check PYTEST_FLAGS='-k fork'
 check-local: all $(check_PROGRAMS)

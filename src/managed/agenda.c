@@ -76,7 +76,8 @@ struct duration agenda_step(void)
         quiet_since = now;
     allocated_then = counters.allocated_bytes;
     if (has_come(moment_after(quiet_since, IDLE_TIME), now)) {
-        if (has_many_corpses())
+        /* A marking sends every load down its slow path once more, so it waits its turn too. */
+        if (has_many_corpses() && has_come(tuner.rested, now))
             return cycle(has_unfinished_evacuation() ? CYCLE_TIDY : CYCLE_ROUTINE);
         if (has_unfinished_evacuation())
             return cycle(CYCLE_TIDY);

@@ -55,7 +55,7 @@ static void judge_relocation(struct locality_tuner *tuner, struct moment now)
     if (gained)
         tuner->sites_tried = tuner->sites_seen;
     tuner->learning_until = after_multiple(now, took, 1);
-    tuner->rested = after_multiple(now, took, patience / 2);
+    tuner->rested = after_multiple(now, took, gained ? 3 : patience / 2);
     tuner->retry = after_multiple(now, took, gained ? 512 : 8 * patience);
 }
 

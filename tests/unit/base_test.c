@@ -30,6 +30,23 @@ TEST(bad_durations_are_refused)
         assert_int_equal(nanoseconds_in(bad[i]), -1);
 }
 
+TEST(sizes_are_powers_of_1024)
+{
+    size_t bytes;
+    assert_true(parse_bytes(slice_of("512M"), &bytes) && bytes == 512 * MIB);
+    assert_true(parse_bytes(slice_of("1.5 gib"), &bytes) && bytes == 1536 * MIB);
+    assert_false(parse_bytes(slice_of("1s"), &bytes));
+}
+
+TEST(on_means_on_where_there_is_also_auto)
+{
+    static struct options options;
+    assert_true(options_parse(&options, "hotness=yes,cold_page=0,cold_confidence=.5", NULL));
+    assert_int_equal(options.hotness, KNOB_ON);
+    assert_int_equal(options.cold_page, KNOB_OFF);
+    assert_float_equal(options.cold_confidence, 0.5, 0);
+}
+
 TEST(spelling_counts_edits_and_ignores_case)
 {
     assert_int_equal(spelling_distance(slice_of("Cold-After"), "cold_after"), 0);
@@ -114,6 +131,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(durations_take_units_and_fractions),
         cmocka_unit_test(bad_durations_are_refused),
+        cmocka_unit_test(sizes_are_powers_of_1024),
+        cmocka_unit_test(on_means_on_where_there_is_also_auto),
         cmocka_unit_test(spelling_counts_edits_and_ignores_case),
         cmocka_unit_test(text_is_cut_and_says_so),
         cmocka_unit_test(every_default_parses_and_prints_as_itself),

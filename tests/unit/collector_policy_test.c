@@ -1,0 +1,113 @@
+#include "unit.h"
+
+#include "policy/evacuation.h"
+#include "policy/heap_size.h"
+#include "policy/locality.h"
+
+TEST(cold_bytes_count_less_only_beside_hot_ones)
+{
+    assert_int_equal(weighted_live_bytes((struct page_weight){100, 1000}, 0), 1100);
+    assert_int_equal(weighted_live_bytes((struct page_weight){100, 1000}, 0.5), 600);
+    assert_int_equal(weighted_live_bytes((struct page_weight){100, 1000}, 1), 100);
+    assert_int_equal(weighted_live_bytes((struct page_weight){0, 1000}, 1), 1000);
+}
+
+TEST(the_emptiest_pages_are_refilled_and_the_surplus_evacuated)
+{
+    const struct fullness_histogram histogram = {{[0] = 100, [3] = 100, [6] = 1000}};
+    assert_int_equal(refill_limit(&histogram, 150, 7), 4);
+    assert_int_equal(refill_limit(&histogram, 0, 7), 0);
+    assert_true(is_worth_evacuating(&histogram, 4, 8));
+    assert_false(is_worth_evacuating(&(struct fullness_histogram){{[0] = 1}}, 0, 8));
+}
+
+TEST(the_budget_stays_under_the_limit)
+{
+    const struct cycle_outcome steady = {GIB, GIB, GIB, 100 * MIB};
+    const struct allocation_budget roomy = budget_after(steady, 16 * GIB);
+    assert_in_range(roomy.headroom, GIB / 3, GIB / 2);
+    assert_in_range(roomy.headroom - roomy.trigger, 100 * MIB, roomy.headroom / 2);
+    assert_true(budget_after(steady, GIB + 200 * MIB).headroom < 200 * MIB);
+}
+
+TEST(pacing_comes_in_small_steps)
+{
+    assert_int_equal(pacing_delay(0.5, 0.5).ns, 0);
+    assert_in_range(pacing_delay(0.5, 0.2).ns, 1, 1000000);
+    assert_in_range(pacing_delay(100, 0).ns, 1, 1000000);
+}
+
+TEST(a_walk_in_address_order_is_near_and_a_scattered_one_is_far)
+{
+    static uintptr_t in_order[4096], scattered[4096];
+    for (size_t i = 0; i < COUNT_OF(in_order); i++) {
+        in_order[i] = GIB + 32 * i;
+        scattered[i] = GIB + 4096 * (i * 7919 % 100003);
+    }
+    assert_true(far_share(in_order, COUNT_OF(in_order)) < 0.01);
+    assert_true(far_share(scattered, COUNT_OF(scattered)) > 0.99);
+}
+
+struct program {
+    struct locality_tuner tuner;
+    struct moment now;
+    struct load_trace trace;
+};
+
+/* Returns how many relocations start within the time. Each leaves the given far share. */
+static int run_for(struct program *program, int64_t ms, double far_share_after)
+{
+    int relocations = 0;
+    for (int64_t passed = 0; passed < ms; passed += 25) {
+        program->now = moment_after(program->now, milliseconds(25));
+        if (tuner_observe(&program->tuner, program->trace, program->now)) {
+            program->trace.far_share = far_share_after;
+            relocations++;
+        }
+    }
+    return relocations;
+}
+
+static struct program scattered_program(void)
+{
+    return (struct program){.trace = {.loads = 4096, .far_share = 0.9, .sites = 1}};
+}
+
+TEST(a_good_layout_is_left_alone_until_the_phase_changes)
+{
+    struct program program = scattered_program();
+    assert_int_equal(run_for(&program, 20000, 0.2), 1);
+    program.trace.far_share = 0.9;
+    assert_int_equal(run_for(&program, 200, 0.2), 1);
+}
+
+TEST(futile_attempts_grow_rare_but_new_code_gets_one)
+{
+    struct program program = scattered_program();
+    assert_in_range(run_for(&program, 100000, 0.9), 2, 4);
+    program.trace.sites = 2;
+    assert_int_equal(run_for(&program, 15000, 0.1), 1);
+}
+
+TEST(building_postpones_the_first_attempt)
+{
+    struct program program = scattered_program();
+    program.trace.stores = 4096;
+    assert_int_equal(run_for(&program, 5000, 0.1), 0);
+    assert_int_equal(run_for(&program, 10000, 0.1), 1);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(cold_bytes_count_less_only_beside_hot_ones),
+        cmocka_unit_test(the_emptiest_pages_are_refilled_and_the_surplus_evacuated),
+        cmocka_unit_test(the_budget_stays_under_the_limit),
+        cmocka_unit_test(pacing_comes_in_small_steps),
+        cmocka_unit_test(a_walk_in_address_order_is_near_and_a_scattered_one_is_far),
+        cmocka_unit_test(a_good_layout_is_left_alone_until_the_phase_changes),
+        cmocka_unit_test(futile_attempts_grow_rare_but_new_code_gets_one),
+        cmocka_unit_test(building_postpones_the_first_attempt),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
