@@ -77,8 +77,11 @@ static void allocate(void)
     CHECK(cell && is_filled(cell, 0, sizeof *cell));
     *cell = (struct cell){.key = KEY, .inverse = ~(size_t)KEY};
     hh_store(&cell->next, cell_new(OTHER_KEY));
+    /* Later cycles must find the object from a raw pointer alone. */
     make_garbage(4 * KIB);
-    hh_store(ref, cell);
+    collect();
+    make_garbage(4 * KIB);
+    hh_store(ref, cell_checked(cell, KEY));
 }
 
 static void load(void)
