@@ -69,6 +69,14 @@ def test_the_section_in_full():
     ]
 
 
+def test_json_keeps_every_key_and_puts_the_site_that_pins_most_first():
+    sites = [site("f", 900, pins) for pins in (5, 900, 70)]
+    given = document(conservative_sites=sites, later=[1])
+    printed = succeed(COMMAND, "report", "--format=json", "-", input=given, preload=False)
+    assert json.loads(printed)["managed"] == json.loads(given)["managed"] | {
+        "conservative_sites": [sites[1], sites[2], sites[0]]}
+
+
 def test_what_was_not_measured_is_not_shown_as_zero():
     unknown = dict.fromkeys(["hot_bytes", "cold_bytes", "page_utilisation"])
     lines = section(**unknown, types=[kind("t", 64)])
@@ -114,7 +122,7 @@ def test_conservative_sites_are_resolved_to_their_line(build_managed, tmp_path):
     report = tmp_path / "r.json"
     succeed(build_managed(PROGRAM), input=WORDS, preload=False, options=f"report={report}")
     sites = resolved(report)["managed"]["conservative_sites"]
-    frame = max(sites, key=lambda each: each["pins_bytes"])["frames"][0]
+    frame = sites[0]["frames"][0]
     assert frame["function"] == "new_word"
     assert "hh_new_conservative(" in PROGRAM.read_text().splitlines()[frame["line"] - 1]
 
