@@ -1,7 +1,7 @@
 /* A model of docs/collector.md for Spin: the barriers, flips, pinning, marking and relocation.
  * It assumes sequential consistency, and leaves out allocation, weak handles and conservative
- * objects. With so few colours, each marking renews every slot and flips track the colours in use;
- * the library has thousands, so it renews only old slots and keeps its distance instead.
+ * objects. With so few colours, each marking renews every slot, and flips bar the colours that were
+ * lately good as well as those held. The library has thousands, and renews only the old ones.
  * Each #ifdef breaks one rule, and tests/test_spin.py expects Spin to notice.
  *
  *     spin -run collector.pml
