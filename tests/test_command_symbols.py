@@ -80,7 +80,8 @@ def test_callers_of_one_wrapper_are_different_rows(record):
 
 def test_cxx_names(record):
     report = record(source="programs/command_names.cc")[1]
-    assert sites_through(resolved(report), "shop::Shelf<long>::stock(int)")
+    (site,) = sites_through(resolved(report), "shop::Shelf<long>::stock")
+    assert "shop::Shelf<long>::stock(int)" in [frame["function"] for frame in site["frames"]]
     text = text_of(report)
     assert re.search(r"not measured +shop::Shelf::stock \(command_names\.cc:\d+\)\n +< main", text)
     assert "operator new" not in text and "std::" not in text
