@@ -8,13 +8,14 @@ from harness import succeed
 pytestmark = pytest.mark.skipif(platform.machine() != "x86_64", reason="uses the x86 trap flag")
 
 OPERATIONS = ["allocate", "load", "load_while_cut", "store", "deref"]
+MOVE_ALL = "relocate_all=on,verify=1"
 
 
 @pytest.fixture
 def step_through(build_managed):
     def run(operation, path, compiler, level, options):
         program = build_managed("programs/managed/single_step.c", level, compiler=compiler)
-        output = succeed(program, operation, path, preload=False, options=f"verify=1,{options}")
+        output = succeed(program, operation, path, preload=False, options=options)
         trials, moves, deaths = map(int, output.split())
         assert trials >= 6
         return trials, moves, deaths
@@ -26,7 +27,7 @@ def step_through(build_managed):
 @pytest.mark.parametrize("level", ["-O0", "-O2"])
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_fast_path(step_through, operation, compiler, level):
-    trials, moves, deaths = step_through(operation, "fast", compiler, level, "relocate_all=on")
+    trials, moves, deaths = step_through(operation, "fast", compiler, level, MOVE_ALL)
     # Until the thread has read the slot, nothing holds the object; from then on the thread does.
     if operation in ("load", "deref"):
         assert 0 < moves < trials
@@ -39,9 +40,14 @@ def test_fast_path(step_through, operation, compiler, level):
 @pytest.mark.parametrize("operation", OPERATIONS)
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_on_the_way_to_the_slow_path(step_through, operation, compiler):
-    step_through(operation, "slow", compiler, "-O2", "relocate_all=on")
+    step_through(operation, "slow", compiler, "-O2", MOVE_ALL)
 
 
 @pytest.mark.parametrize("operation", OPERATIONS)
 def test_resuming_in_any_phase(step_through, operation):
-    step_through(operation, "fast", "gcc", "-O2", "stress=1")
+    step_through(operation, "fast", "gcc", "-O2", "stress=1,verify=1")
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_resuming_while_marking(step_through, operation):
+    step_through(operation, "marking", "gcc", "-O2", "relocate_all=on,gc_threads=1")

@@ -1,5 +1,6 @@
-/* single_step OPERATION fast|slow: holds a thread at each instruction of an inline path in turn,
- * while the main thread drives whole cycles. With `slow`, the path is bound to call the library.
+/* single_step OPERATION fast|slow|marking: holds a thread at each instruction of an inline path in
+ * turn, while the main thread drives whole cycles. With `slow`, the path is bound to call the
+ * library. With `marking`, the thread goes on in the middle of a marking.
  *
  * Prints how many trials there were, and in how many the object moved and was collected. */
 #include "cells.h"
@@ -12,12 +13,14 @@ enum {
     TRAP_FLAG = 0x100,
     CYCLES_HELD = 3,
     KEY = 77,
-    OTHER_KEY = 78
+    OTHER_KEY = 78,
+    BALLAST_CELLS = 100000, /* make a marking last */
 };
 
 extern const char __executable_start[], etext[];
 
 static bool fast;
+static hh_handle ballast;
 static hh_handle holder; /* of a cell, whose `next` the operations use */
 static hh_handle handle;
 
@@ -169,6 +172,23 @@ OWN_FRAME static bool check_object(void)
     return true;
 }
 
+static void *collect_in_thread(void *unused)
+{
+    hh_collect();
+    return NULL;
+}
+
+static void resume_while_marking(void)
+{
+    const uint64_t pauses = stats_now().pauses;
+    scrub_stack();
+    const pthread_t thread = start_thread(collect_in_thread, NULL);
+    while (stats_now().pauses == pauses)
+        usleep(50);
+    CHECK(sem_post(&resumed) == 0);
+    join_thread(thread);
+}
+
 static long moves, deaths;
 
 /* Returns false if the operation has fewer steps. */
@@ -191,7 +211,10 @@ static bool hold_at(long step)
             collect();
         }
         moves += has_moved();
-        CHECK(sem_post(&resumed) == 0);
+        if (hh_deref(ballast))
+            resume_while_marking();
+        else
+            CHECK(sem_post(&resumed) == 0);
     }
     join_thread(thread);
     collect();
@@ -214,7 +237,9 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < COUNT_OF(operations); i++)
         if (strcmp(argv[1], operations[i].name) == 0)
             operation = operations[i].run;
-    fast = strcmp(argv[2], "fast") == 0;
+    fast = strcmp(argv[2], "slow") != 0;
+    if (strcmp(argv[2], "marking") == 0)
+        ballast = hh_handle_new(table_new(BALLAST_CELLS));
 
     const struct sigaction action = {.sa_sigaction = on_trap, .sa_flags = SA_SIGINFO};
     CHECK(operation && sigaction(SIGTRAP, &action, NULL) == 0);
