@@ -73,7 +73,7 @@ void phase_end_marking(void)
 {
     memset(seen_before_marking, 0, sizeof seen_before_marking);
     phase.is_marking = false;
-    phase.has_corpses = false;
+    phase.relocations_since_marking = 0;
     phase.weaks_unswept = true;
     divert_stores(false);
 }

@@ -18,14 +18,14 @@ enum {
 /* Changes only in pauses, except where it says so. A slow path sees one state throughout. */
 struct phase {
     uintptr_t good;
-    uint32_t cycle;             /* counts starts of marking */
-    uint32_t relocation;        /* the open one, or 0 */
-    uintptr_t marking_colour;   /* the good one when marking last started */
-    bool has_corpses;           /* strong slots may point to some */
-    size_t hot_epochs;          /* during marking: a colour this young means recent use */
-    _Atomic bool is_marking;    /* also cleared outside a pause, to abandon a cycle */
-    _Atomic bool weaks_unswept; /* cleared outside a pause */
-    _Atomic bool is_tracing;    /* set and cleared outside pauses: see load_trace.h */
+    uint32_t cycle;                     /* counts starts of marking */
+    uint32_t relocation;                /* the open one, or 0 */
+    uintptr_t marking_colour;           /* the good one when marking last started */
+    uint32_t relocations_since_marking; /* the most corpses that a strong slot can lead through */
+    size_t hot_epochs;                  /* during marking: a colour this young means recent use */
+    _Atomic bool is_marking;            /* also cleared outside a pause, to abandon a cycle */
+    _Atomic bool weaks_unswept;         /* cleared outside a pause */
+    _Atomic bool is_tracing;            /* set and cleared outside pauses: see load_trace.h */
 };
 
 extern HIDDEN struct phase phase;

@@ -67,10 +67,13 @@ ALWAYS_INLINE void copy_contents(uintptr_t to, uintptr_t from, size_t size)
         memcpy((void *)(to - HEADER_SIZE + offset), (void *)(from - HEADER_SIZE + offset), GRANULE);
 }
 
-/* No thread writes to an object that may still move, so the copy is whole. Its header changes just
+/* Returns the object's lasting address for this relocation: a copy, or itself if it is pinned or
+ * there is no room. Adds the size to `moved_bytes` if this call's copy won.
+ *
+ * No thread writes to an object that may still move, so the copy is whole. Its header changes just
  * once, to forwarded or to pinned. */
-uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer,
-                   size_t *moved_bytes)
+ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer,
+                                 size_t *moved_bytes)
 {
     const size_t size = small_size_in(header);
     const bool has_room = likely(buffer->next + size <= buffer->limit) || refill(buffer);
@@ -94,6 +97,17 @@ uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer
     if (unlikely(settings.stress))
         memset((void *)object, POISON, size - HEADER_SIZE);
     return copy;
+}
+
+/* Each slow path ends in a locked instruction, so the misses of the program's next loads would come
+ * one after the other. Fetching what the first few words point to overlaps them again. */
+uintptr_t relocate_on_load(uintptr_t object, uint64_t header)
+{
+    const uintptr_t end = object + min_size(small_size_in(header) - HEADER_SIZE, CACHE_LINE);
+    for (const uintptr_t *word = (void *)object; word < (uintptr_t *)end; word++)
+        if (range_holds(space.addresses, address_in(peek(*word))))
+            __builtin_prefetch(header_word(address_in(peek(*word))));
+    return relocate(object, header, &this_mutator.copies, &this_mutator.bytes_moved);
 }
 
 void relocation_leave(struct mutator *mutator)
@@ -131,7 +145,7 @@ void relocation_open(const struct stopped_world *world, size_t allowance)
 {
     relocation_close();
     phase.relocation = prepared;
-    phase.has_corpses = true;
+    phase.relocations_since_marking++;
     store_relaxed(&allowance_left, (ptrdiff_t)allowance);
 
     /* The program holds new objects without a barrier, so their pages cannot be candidates. */

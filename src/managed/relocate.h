@@ -6,21 +6,21 @@
 #include "managed/object.h"
 #include "managed/phase.h"
 
-/* Returns the object's lasting address for this relocation: a copy, or itself if it is pinned or
- * there is no room. Adds the size to `moved_bytes` if this call's copy won. */
-uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer,
-                   size_t *moved_bytes);
+uintptr_t relocate_on_load(uintptr_t object, uint64_t header);
 
 /* Inside a slow path: where the program must use an object from now on. */
 ALWAYS_INLINE uintptr_t settle(uintptr_t object)
 {
-    if (!phase.has_corpses && !phase.weaks_unswept)
+    if (phase.relocations_since_marking == 0 && !phase.weaks_unswept)
         return object;
-    uint64_t header;
+    uint64_t header = header_of(object);
+    /* With no chains of corpses, the copy need not be waited for. */
+    if (header & HEADER_FORWARDED && phase.relocations_since_marking == 1)
+        return header - HEADER_FORWARDED;
     object = current_copy(object, &header);
     if (!is_candidate(page_of(object)) || header & HEADER_PINNED)
         return object;
-    return relocate(object, header, &this_mutator.copies, &this_mutator.bytes_moved);
+    return relocate_on_load(object, header);
 }
 
 /* Ends a thread's copying: by that thread in a slow path, or in a pause. */
