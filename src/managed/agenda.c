@@ -8,13 +8,14 @@
 #include "managed/relocate.h"
 #include "managed/statistics.h"
 #include "os/process.h"
+#include "os/resources.h"
 
 #define IDLE_TIME milliseconds(1000)
 
 static struct locality_tuner tuner;
 static struct moment next_trace;
 static struct moment quiet_since; /* the latest cycle, relocation or allocation */
-static size_t allocated_then;
+static size_t taken_then;         /* bytes of pages, for objects and for copies */
 
 static bool tunes_locality(void)
 {
@@ -52,13 +53,19 @@ static bool colours_are_running_out(void)
     return epochs_since(phase.marking_colour) > EPOCHS_PER_MARKING;
 }
 
+/* A core that is idle anyway can take the program's page faults. */
+static void warm_pages_ahead(void)
+{
+    if (needs_warm_pages() && usable_processors() > 1)
+        for (int frames = 0; frames < 4 && warm_free_pages(); frames++)
+            continue;
+}
+
 static void watch_locality(struct moment now)
 {
     const struct load_trace trace = trace_loads();
     if (tuner_observe(&tuner, trace, now))
         run_locality_cycle();
-    if (tuner.is_relocating && trace.stale_share > 0)
-        quiet_since = now;
     next_trace = moment_after(clock_now(), trace_interval(&tuner, trace));
 }
 
@@ -72,9 +79,12 @@ struct duration agenda_step(void)
         bytes_of_copies() > max_size(512 * MIB, heap_usage.total.live / 2))
         return cycle(CYCLE_ROUTINE);
 
-    if (allocated_then != counters.allocated_bytes)
+    const size_t taken = counters.allocated_bytes + bytes_of_copies();
+    if (taken != taken_then) {
+        taken_then = taken;
         quiet_since = now;
-    allocated_then = counters.allocated_bytes;
+        warm_pages_ahead();
+    }
     if (has_come(moment_after(quiet_since, IDLE_TIME), now)) {
         /* A marking sends every load down its slow path once more, so it waits its turn too. */
         if (has_many_corpses() && has_come(tuner.rested, now))

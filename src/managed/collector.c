@@ -146,6 +146,11 @@ static bool start_if_stopped(void)
     return !error && !cannot_collect;
 }
 
+void collector_wake(void)
+{
+    event_signal(&wake_up);
+}
+
 void collector_poke(bool urgent)
 {
     const bool is_needed = urgent || settings.stress || heap_bytes() >= CACHE_SIZED_HEAP ||

@@ -7,6 +7,9 @@
 /* Starts the thread if the heap is large enough to need one. With `urgent`, wakes it too. */
 void collector_poke(bool urgent);
 
+/* Only wakes it. This one may be called inside a slow path. */
+void collector_wake(void);
+
 /* Returns when the current cycle ends, or sooner. */
 void collector_wait_for_cycle(struct duration at_most);
 

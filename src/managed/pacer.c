@@ -2,7 +2,7 @@
 
 #include "managed/collector.h"
 #include "managed/marker.h"
-#include "managed/space.h"
+#include "managed/page_pool.h"
 #include "policy/heap_size.h"
 
 /* Readings of counters.allocated_bytes: when the latest marking started, and the latest that has
@@ -57,7 +57,7 @@ void pacer_charge(size_t bytes)
 {
     add_relaxed(&counters.allocated_bytes, bytes);
     if (!load_relaxed(&is_in_cycle)) {
-        collector_poke(pacer_wants_cycle(false));
+        collector_poke(pacer_wants_cycle(false) || needs_warm_pages());
         return;
     }
     const struct duration delay = delay_for(bytes);

@@ -14,6 +14,10 @@ enum {
     QUARANTINE_PAGES = 32
 }; /* under stress, kept free so that stray pointers fault */
 
+enum {
+    WARM_PAGES = 32
+};
+
 static struct lock lock = LOCK_INITIALIZER(LOCK_MANAGED_PAGES);
 static struct page *refillable[PAGE_CONSERVATIVE + 1];
 static size_t lowest_free; /* no page below is free */
@@ -293,6 +297,41 @@ void discard_free_pages(size_t kept_bytes)
         frame -= FRAME_PAGES;
         discard_frame(frame);
     }
+}
+
+bool needs_warm_pages(void)
+{
+    return load_relaxed(&resident_free_count) < WARM_PAGES &&
+           load_relaxed(&pages_in_use) >= 2 * WARM_PAGES &&
+           is_within_limit(2 * WARM_PAGES, FOR_NEW_OBJECTS) && !settings.stress;
+}
+
+/* The lowest frame that is wholly free and not resident, which may have to be added. */
+static size_t first_cold_frame(void)
+{
+    size_t first = find_run(lowest_free, FRAME_PAGES);
+    for (;; first = find_run(align_up(first + 1, FRAME_PAGES), FRAME_PAGES))
+        if (first % FRAME_PAGES == 0 &&
+            (first == load_relaxed(&space.page_count) || !space.pages[first].is_resident))
+            return first;
+}
+
+/* A thread may take the pages meanwhile: populating changes no contents. */
+bool warm_free_pages(void)
+{
+    if (!needs_warm_pages())
+        return false;
+    lock_acquire(&lock);
+    const size_t frame = first_cold_frame();
+    const bool exists = frame < load_relaxed(&space.page_count) || grow_to(frame + FRAME_PAGES);
+    for (size_t index = frame; exists && index < frame + FRAME_PAGES; index++) {
+        add_relaxed(&resident_free_count, !space.pages[index].is_resident);
+        space.pages[index].is_resident = true;
+    }
+    lock_release(&lock);
+    if (exists)
+        vm_populate(pages_range(frame, FRAME_PAGES));
+    return exists;
 }
 
 void page_pool_across_fork(enum fork_stage stage)

@@ -1,6 +1,7 @@
 #include "managed/relocate.h"
 
 #include "base/settings.h"
+#include "managed/collector.h"
 #include "managed/lookup.h"
 #include "managed/page_pool.h"
 #include "managed/raw_pointers.h"
@@ -54,6 +55,8 @@ static NOINLINE bool refill(struct copy_buffer *buffer)
     add_relaxed(&copied_bytes, PAGE_BYTES);
     *buffer = (struct copy_buffer){first_object_of(page), page_start(page + 1)};
     count_own_moves(&this_mutator);
+    if (needs_warm_pages())
+        collector_wake();
     return true;
 }
 

@@ -56,7 +56,10 @@ static void judge_relocation(struct locality_tuner *tuner, struct moment now)
         tuner->sites_tried = tuner->sites_seen;
     tuner->learning_until = after_multiple(now, took, 1);
     tuner->rested = after_multiple(now, took, gained ? 3 : patience / 2);
-    tuner->retry = after_multiple(now, took, gained ? 512 : 8 * patience);
+    /* In a program that has gained before, the phase may just have changed under the judging. */
+    const bool is_unlucky = tuner->failures == 1 && tuner->has_gained;
+    tuner->retry = is_unlucky ? now : after_multiple(now, took, gained ? 512 : 4 * patience);
+    tuner->has_gained |= gained;
 }
 
 /* Until most loads find their slots healed, the program is still on its first round. */

@@ -21,6 +21,7 @@ double far_share(const uintptr_t *addresses, size_t count);
 /* All zero to begin with. */
 struct locality_tuner {
     bool is_relocating;
+    bool has_gained;
     size_t traces;       /* behind `score` */
     double score;        /* a running mean of the far share */
     double score_before; /* the latest relocation */

@@ -84,9 +84,9 @@ TEST(a_good_layout_is_left_alone_until_the_phase_changes)
 TEST(futile_attempts_grow_rare_but_new_code_gets_one)
 {
     struct program program = scattered_program();
-    assert_in_range(run_for(&program, 100000, 0.9), 2, 4);
+    assert_in_range(run_for(&program, 100000, 0.9), 2, 5);
     program.trace.sites = 2;
-    assert_int_equal(run_for(&program, 15000, 0.1), 1);
+    assert_int_equal(run_for(&program, 60000, 0.1), 1);
 }
 
 TEST(building_postpones_the_first_attempt)
