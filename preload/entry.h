@@ -8,7 +8,7 @@
 
 /* Exports `name` as another name for a function in the same file. */
 #define EXPORT_ALIAS(name, function) \
-    EXPORT __typeof__(function) name __attribute__((alias(#function), nothrow, leaf))
+    EXPORT __typeof__(function)(name) __attribute__((alias(#function), nothrow, leaf))
 
 /* Hot entry points start on a cache line, and know their caller. */
 #define ENTRY EXPORT __attribute__((aligned(CACHE_LINE), noinline))

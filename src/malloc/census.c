@@ -34,7 +34,7 @@ struct heap_totals count_heap(void)
 {
     struct heap_totals totals = {0};
     visit_spans(count_span, &totals);
-    for (uint16_t index = 0; index < pool_count(); index++)
-        totals.small_live_bytes += pool_live_bytes((struct pool_id){index});
+    for (struct pool_id pool = {0}; pool.index < pool_count(); pool.index++)
+        totals.small_live_bytes += pool_live_bytes(pool);
     return totals;
 }

@@ -30,8 +30,8 @@ static void offer_if_surplus(struct heap *heap, struct pool_id pool)
 
 void heap_offer_blocks(struct heap *heap)
 {
-    for (uint16_t index = 0; index < pool_count(); index++)
-        offer_if_surplus(heap, (struct pool_id){index});
+    for (struct pool_id pool = {0}; pool.index < pool_count(); pool.index++)
+        offer_if_surplus(heap, pool);
 }
 
 /* Under the shelf's lock. */

@@ -25,6 +25,7 @@ enum {
 enum {
     HALF_FULL = 8,
     THREE_QUARTERS_FULL = 12,
+    SEVEN_EIGHTHS_FULL = 14,
     NEARLY_FULL = 15,
 };
 
@@ -116,13 +117,14 @@ static struct sweep_plan plan_for(enum cycle_kind kind)
 {
     const bool is_tight = heap_bytes() + bytes_until_goal() > heap_limit() / 8 * 7;
     struct sweep_plan plan = {
-        .last_refill_step = (is_tight || kind == CYCLE_SCAVENGE ? NEARLY_FULL : HALF_FULL) - 1,
+        .last_refill_step =
+            (is_tight || kind == CYCLE_SCAVENGE ? NEARLY_FULL : SEVEN_EIGHTHS_FULL) - 1,
     };
     if (kind == CYCLE_TIDY || kind == CYCLE_SCAVENGE)
         return plan;
 
     const bool is_as_in_paper = settings.relocate_all != KNOB_AUTO || settings.cold_confidence >= 0;
-    plan.refill_bytes = kind == CYCLE_ROUTINE ? bytes_until_trigger() + PAGE_BYTES : 0;
+    plan.refill_bytes = kind == CYCLE_ROUTINE ? bytes_until_goal() + PAGE_BYTES : 0;
     plan.evacuation_end = kind == CYCLE_COMPACT || is_as_in_paper ? THREE_QUARTERS_FULL : HALF_FULL;
     plan.cold_confidence = settings.cold_confidence > 0 ? settings.cold_confidence : 0;
     plan.relocate_all = is_on(settings.relocate_all, false, phase.cycle % 4 != 0);

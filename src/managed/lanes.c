@@ -14,57 +14,81 @@ static struct hh_buffer_ *buffer_of(struct mutator *mutator, enum lane_kind kind
     return kind == LANE_SMALL ? mutator->inline_buffer : &mutator->other_buffers[kind - 1];
 }
 
-static bool is_left_over(const struct lane *lane)
+static _Atomic size_t logged_bytes;
+
+size_t bytes_logged_as_new(void)
 {
-    return lane->page && lane->cycle != phase.cycle;
+    return load_relaxed(&logged_bytes);
 }
 
-uintptr_t lane_object_in_flight(const struct mutator *mutator)
+static bool is_on_old_page(const struct lane *lane)
 {
-    const struct lane *const lane = &mutator->lanes[LANE_SMALL];
-    return is_left_over(lane) && mutator->in_flight < lane->buffer_end &&
-                   header_of(mutator->in_flight)
-               ? mutator->in_flight
-               : 0;
+    return lane->page && !is_newborn(lane->page);
+}
+
+/* Goes by the headers, not the cursor: the inline path writes the header first. */
+static void log_new_objects(struct mutator *mutator, struct lane *lane)
+{
+    if (!load_relaxed(&phase.is_marking) || !is_on_old_page(lane))
+        return;
+    const uintptr_t first = lane->unlogged;
+    for (uint64_t header; lane->unlogged < lane->buffer_end && (header = header_of(lane->unlogged));
+         lane->unlogged += small_size_in(header))
+        packet_add(&mutator->log,
+                   (struct mark_task){.word = lane->unlogged | phase.good | COLOUR_OF_COLLECTOR});
+    add_relaxed(&logged_bytes, lane->unlogged - first);
+}
+
+void lanes_log_new_objects(struct mutator *mutator)
+{
+    for (enum lane_kind kind = 0; kind < LANE_COUNT; kind++)
+        log_new_objects(mutator, &mutator->lanes[kind]);
 }
 
 static void release(struct mutator *mutator, enum lane_kind kind)
 {
-    const uintptr_t in_flight = kind == LANE_SMALL ? lane_object_in_flight(mutator) : 0;
-    if (in_flight && phase.is_marking)
-        packet_add(&mutator->log, (struct mark_task){.word = in_flight | phase.good});
     mutator->lanes[kind] = (struct lane){0};
     *buffer_of(mutator, kind) = (struct hh_buffer_){0};
 }
 
 void lanes_release(struct mutator *mutator)
 {
+    lanes_log_new_objects(mutator);
     for (enum lane_kind kind = 0; kind < LANE_COUNT; kind++)
         release(mutator, kind);
 }
 
 void lanes_start_marking(struct mutator *mutator)
 {
-    release(mutator, LANE_MEDIUM);
-    release(mutator, LANE_CONSERVATIVE);
-    mutator->inline_buffer->limit = 0;
-    mutator->in_flight = mutator->inline_buffer->next;
+    for (enum lane_kind kind = 0; kind < LANE_COUNT; kind++)
+        mutator->lanes[kind].unlogged = buffer_of(mutator, kind)->next;
 }
 
-/* An object may yet appear where the inline path stood, and must then be found. */
-void lanes_end_marking(const struct mutator *mutator)
+/* All before `unlogged` is in the marks now. What the buffer may yet get is a run of its own. */
+static void hold_page(struct lane *lane)
 {
-    const struct lane *const lane = &mutator->lanes[LANE_SMALL];
-    if (!is_left_over(lane))
-        return;
+    lane->is_spent = true;
     lane->page->held_in = phase.cycle;
     bitmap_clear_page(space.runs, lane->page);
-    if (mutator->in_flight >= lane->buffer_end || header_of(mutator->in_flight))
+    if (lane->unlogged >= lane->buffer_end)
         return;
-    bitmap_add(space.runs, mutator->in_flight);
+    bitmap_add(space.runs, lane->unlogged);
     /* The survivor that would have ended the run may just have died. */
     if (lane->buffer_end % PAGE_BYTES != 0 && !bitmap_has(space.starts, lane->buffer_end))
         store_relaxed(header_word(lane->buffer_end), 0);
+}
+
+void lanes_end_marking(struct mutator *mutator)
+{
+    for (struct lane *lane = mutator->lanes; lane < mutator->lanes + LANE_COUNT; lane++)
+        if (is_on_old_page(lane))
+            hold_page(lane);
+}
+
+/* A marker that looks a raw pointer up adds starts of runs too. */
+static void start_run(uintptr_t object)
+{
+    bitmap_claim(space.runs, object, load_relaxed(&phase.is_marking));
 }
 
 /* A medium object would skip the gaps that small ones can use, so it tries those last. */
@@ -77,10 +101,14 @@ static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_ki
     struct page *page = refill ? refill : take_free_page(page_kind, FOR_NEW_OBJECTS, &is_zero);
     if (!page && !(page = refill = take_refillable_page(page_kind)))
         return false;
-    *taken_bytes += PAGE_BYTES - (refill ? load_relaxed(&page->live_bytes) : 0);
+    *taken_bytes += refill ? page->gap_bytes : PAGE_BYTES;
     buffer->next = first_object_of(page);
-    *lane = (struct lane){page, phase.cycle, is_zero, buffer->next,
-                          refill ? next_survivor(page, buffer->next) : page_start(page + 1)};
+    *lane = (struct lane){
+        .page = page,
+        .is_zero = is_zero,
+        .buffer_end = buffer->next,
+        .gap_end = refill ? next_survivor(page, buffer->next) : page_start(page + 1),
+    };
     return true;
 }
 
@@ -105,7 +133,8 @@ static void open_buffer(struct lane *lane, struct hh_buffer_ *buffer, size_t siz
     const uintptr_t zero_to = end < lane->gap_end ? end : end - HEADER_SIZE;
     if (!lane->is_zero && zero_to > zero_from)
         memset((void *)zero_from, 0, zero_to - zero_from);
-    bitmap_add(space.runs, buffer->next);
+    start_run(buffer->next);
+    lane->unlogged = buffer->next;
     buffer->limit = lane->buffer_end = end;
 }
 
@@ -114,7 +143,8 @@ uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, size_
     struct lane *const lane = &this_mutator.lanes[kind];
     struct hh_buffer_ *const buffer = buffer_of(&this_mutator, kind);
     if (buffer->next + size > buffer->limit) {
-        while (!lane->page || is_left_over(lane) || !find_gap(lane, buffer, size)) {
+        log_new_objects(&this_mutator, lane);
+        while (!lane->page || lane->is_spent || !find_gap(lane, buffer, size)) {
             release(&this_mutator, kind);
             if (!take_page(lane, buffer, kind, taken_bytes))
                 return 0;
@@ -126,6 +156,6 @@ uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, size_
     buffer->next = object + size;
     /* Raw pointers to these are looked up all the time. */
     if (kind == LANE_CONSERVATIVE)
-        bitmap_add(space.runs, object);
+        start_run(object);
     return object;
 }

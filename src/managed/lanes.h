@@ -1,4 +1,7 @@
-/* Small objects: buffers cut from free pages and from the gaps between survivors. */
+/* Small objects: buffers cut from free pages and from the gaps between survivors.
+ *
+ * What is allocated during marking must survive it. On a newborn page it does so by itself; on any
+ * other it is logged for the marker, a buffer at a time. */
 #pragma once
 
 #include "managed/mutator.h"
@@ -10,13 +13,14 @@ uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, size_
 /* Gives up a thread's pages: by that thread, inside a slow path. */
 void lanes_release(struct mutator *mutator);
 
-/* The rest is for pauses. */
+/* The rest is for pauses, in this order. They leave the buffers as they are, since the thread may
+ * be in the middle of the inline path. */
 
-/* Ends every buffer. A thread that may be inside the inline path keeps that page. */
 void lanes_start_marking(struct mutator *mutator);
+void lanes_log_new_objects(struct mutator *mutator);
 
-/* The object that the inline path has made, or is making, since marking started; or 0. */
-uintptr_t lane_object_in_flight(const struct mutator *mutator);
+/* Keeps the sweep off the pages that the thread still has. */
+void lanes_end_marking(struct mutator *mutator);
 
-/* Keeps the sweep off a page that a thread still has. */
-void lanes_end_marking(const struct mutator *mutator);
+/* What has been logged that way, ever. */
+size_t bytes_logged_as_new(void);

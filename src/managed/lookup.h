@@ -1,7 +1,8 @@
 /* Finds objects from the side maps. An object is known if it survived the last marking or is newer.
  * A dead one may still be known, and is harmless: all that it refers to is known too.
  *
- * Call these only for pages that no thread is allocating in, or in a pause. */
+ * Only object_holding may be used on a page that a thread is allocating in, outside a pause. It may
+ * then miss the newest objects. */
 #pragma once
 
 #include "managed/object.h"

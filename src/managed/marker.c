@@ -196,6 +196,7 @@ static bool work_one_round(struct marker *self)
             (likely(self->stack && self->stack->count > 0) || (taken == done && find_work(self)))) {
             const struct mark_task task = self->stack->tasks[--self->stack->count];
             __builtin_prefetch(header_word(address_in(task.word)));
+            __builtin_prefetch(bitmap_word(space.marks, address_in(task.word)));
             ring[taken++ % PREFETCH_DEPTH] = task;
         }
         if (taken == done)

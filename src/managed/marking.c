@@ -82,8 +82,6 @@ void marking_start(const struct stopped_world *world)
     mark_queue_reset();
     relocation_close();
     forget_copies();
-    withdraw_refills(PAGE_MOVABLE);
-    withdraw_refills(PAGE_CONSERVATIVE);
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         lanes_start_marking(mutator);
 
@@ -170,9 +168,7 @@ bool marking_try_to_end(const struct stopped_world *world, struct duration budge
 {
     struct marker *const marker = ready_marker(0, false);
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
-        if (lane_object_in_flight(mutator))
-            packet_add(&mutator->log,
-                       (struct mark_task){.word = lane_object_in_flight(mutator) | phase.good});
+        lanes_log_new_objects(mutator);
     collect_logs();
     if (is_conservative)
         rescan_raw_pointers(world, marker);
@@ -181,6 +177,8 @@ bool marking_try_to_end(const struct stopped_world *world, struct duration budge
         return false;
 
     phase_end_marking();
+    withdraw_refills(PAGE_MOVABLE);
+    withdraw_refills(PAGE_CONSERVATIVE);
     const struct bitmap old_starts = space.starts;
     space.starts = space.marks;
     space.marks = old_starts;

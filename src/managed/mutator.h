@@ -10,10 +10,11 @@
 /* Bump allocation through the gaps of one page, a buffer at a time. */
 struct lane {
     struct page *page; /* NULL for none */
-    uint32_t cycle;    /* in which the page was taken */
+    bool is_spent;     /* a marking has ended since: this buffer is the page's last */
     bool is_zero;      /* the page came that way */
     uintptr_t buffer_end;
     uintptr_t gap_end;
+    uintptr_t unlogged; /* during marking: the first object of the buffer that is not yet logged */
 };
 
 /* Where copies go. */
@@ -36,7 +37,6 @@ struct mutator {
     struct hh_buffer_ *inline_buffer;
     struct hh_buffer_ other_buffers[LANE_COUNT - 1];
     struct lane lanes[LANE_COUNT];
-    uintptr_t in_flight; /* where the inline path stood when marking last started */
     struct copy_buffer copies;
     size_t bytes_moved; /* not yet in the statistics */
     struct packet *log;

@@ -1,6 +1,7 @@
 #include "managed/pacer.h"
 
 #include "managed/collector.h"
+#include "managed/lanes.h"
 #include "managed/marker.h"
 #include "managed/page_pool.h"
 #include "policy/heap_size.h"
@@ -10,6 +11,7 @@
 static size_t marking_started_at;
 static _Atomic size_t budget_start;
 
+static size_t logged_before_marking;
 static struct cycle_outcome outcome;
 
 static _Atomic bool is_in_cycle;
@@ -27,11 +29,6 @@ static size_t spent(void)
     return excess(load_relaxed(&counters.allocated_bytes), load_relaxed(&budget_start));
 }
 
-size_t bytes_until_trigger(void)
-{
-    return excess(budget().trigger, spent());
-}
-
 size_t bytes_until_goal(void)
 {
     return excess(budget().headroom, spent());
@@ -39,7 +36,7 @@ size_t bytes_until_goal(void)
 
 bool pacer_wants_cycle(bool reluctant)
 {
-    return (reluctant ? bytes_until_goal() : bytes_until_trigger()) == 0;
+    return spent() >= (reluctant ? budget().headroom : budget().trigger);
 }
 
 static struct duration delay_for(size_t bytes)
@@ -77,12 +74,13 @@ void pacer_cycle_begins(void)
 void pacer_marking_started(void)
 {
     marking_started_at = counters.allocated_bytes;
+    logged_before_marking = bytes_logged_as_new();
 }
 
 void pacer_marking_ended(void)
 {
     outcome = (struct cycle_outcome){
-        .live = heap_usage.total.live,
+        .live = excess(heap_usage.total.live, bytes_logged_as_new() - logged_before_marking),
         .live_before = outcome.live,
         .allocated_between = marking_started_at - load_relaxed(&budget_start),
         .allocated_during = counters.allocated_bytes - marking_started_at,

@@ -23,6 +23,5 @@ bool pacer_is_in_cycle(void);
 /* Whether threads had to wait in the latest cycle. */
 bool pacer_was_outrun(void);
 
-/* What the program is expected to allocate before the next cycle starts, and before it ends. */
-size_t bytes_until_trigger(void);
+/* What the program is expected to allocate before the next cycle ends. */
 size_t bytes_until_goal(void);

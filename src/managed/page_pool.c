@@ -218,6 +218,7 @@ struct page *take_refillable_page(enum page_kind kind)
 void offer_for_refill(struct page *page)
 {
     lock_acquire(&lock);
+    page->gap_bytes = PAGE_BYTES - page->live_bytes;
     page->next = refillable[page_kind(page)];
     refillable[page_kind(page)] = page;
     lock_release(&lock);

@@ -41,7 +41,7 @@ struct range pinned_words(void)
 
 static size_t after(size_t index)
 {
-    return (index + 1) % capacity_of(table);
+    return (index + 1) & low_bits(table.bits);
 }
 
 static struct pin *place_for(uintptr_t object)

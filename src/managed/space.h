@@ -30,8 +30,9 @@ struct page {
     uint32_t candidate_in[2]; /* relocations, by parity: the next is chosen while one is open */
     _Atomic uint32_t live_bytes;
     _Atomic uint32_t hot_bytes;
-    size_t large_size; /* of the object; on its other pages, how many pages back it starts */
-    struct page *next; /* among those with gaps to refill */
+    uint32_t gap_bytes; /* while it is offered for refilling */
+    size_t large_size;  /* of the object; on its other pages, how many pages back it starts */
+    struct page *next;  /* among those with gaps to refill */
 };
 
 /* One bit per granule, at the address of an object. */

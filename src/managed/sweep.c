@@ -5,11 +5,6 @@
 #include "managed/statistics.h"
 #include "policy/evacuation.h"
 
-/* Conservative pages cannot be evacuated, so even fairly full ones are refilled. */
-enum {
-    CONSERVATIVE_REFILL_STEP = 11
-};
-
 static bool is_swept(const struct page *page)
 {
     const enum page_kind kind = page_kind(page);
@@ -66,12 +61,6 @@ static bool should_evacuate(const struct page *page, const struct thresholds *li
            (limits->evacuates_for_room || weight < live);
 }
 
-static bool should_refill(const struct page *page, const struct sweep_plan *plan)
-{
-    const size_t least_step = page_kind(page) == PAGE_CONSERVATIVE ? CONSERVATIVE_REFILL_STEP : 0;
-    return step_of(page->live_bytes) <= max_size(plan->last_refill_step, least_step);
-}
-
 bool sweep(struct sweep_plan plan)
 {
     const struct fullness_histogram histogram = free_empty_pages();
@@ -89,7 +78,7 @@ bool sweep(struct sweep_plan plan)
         if (page_kind(page) == PAGE_MOVABLE && should_evacuate(page, &limits)) {
             make_candidate(page, relocation);
             has_candidates = page->must_empty = true;
-        } else if (should_refill(page, &plan)) {
+        } else if (step_of(page->live_bytes) <= plan.last_refill_step) {
             offer_for_refill(page);
         }
     }

@@ -5,7 +5,7 @@
 
 /* Steps are those of policy/evacuation.h: sixteenths of a page. */
 struct sweep_plan {
-    size_t refill_bytes;     /* how much allocation is to come before the next cycle */
+    size_t refill_bytes;     /* how much allocation is to come before the next sweep */
     size_t last_refill_step; /* fuller pages are never refilled */
     size_t evacuation_end;   /* the first step that is too full to evacuate; 0 for no evacuation */
     double cold_confidence;

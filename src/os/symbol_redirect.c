@@ -57,7 +57,7 @@ static void redirect(void *handle, const char *name, const void *target)
     const char *const names = (const char *)dynamic_address(library, DT_STRTAB);
     const size_t names_size = dynamic_value(library, DT_STRSZ);
     for (ElfW(Sym) *symbol = (void *)dynamic_address(library, DT_SYMTAB);
-         (const char *)(symbol + 1) <= names; symbol++) {
+         symbol && (const char *)(symbol + 1) <= names; symbol++) {
         const char *const found = symbol->st_name < names_size ? names + symbol->st_name : "";
         if (ELF64_ST_TYPE(symbol->st_info) == STT_FUNC &&
             strncmp(found, name, strlen(name) + (target != NULL)) == 0 &&

@@ -32,7 +32,7 @@ ALWAYS_INLINE uintptr_t unwind_next_sp(struct unwind_rule rule, struct caller ca
 ALWAYS_INLINE bool unwind_step(struct unwind_rule rule, struct caller *caller)
 {
     const uintptr_t sp = unwind_next_sp(rule, *caller);
-    if (unlikely(rule.base != FRAME_FROM_SP && !sp))
+    if (unlikely(!sp))
         return false;
     if (rule.saved_fp_words)
         caller->fp = *((const uintptr_t *)sp - rule.saved_fp_words);

@@ -99,7 +99,7 @@ void jemalloc_sees_unused(void)
     fatal("jemalloc used a feature that is turned off");
 }
 
-#define ALSO_SEEN_AS(name, function) __typeof__(function) name __attribute__((alias(#function)))
+#define ALSO_SEEN_AS(name, function) __typeof__(function)(name) __attribute__((alias(#function)))
 
 ALSO_SEEN_AS(jemalloc_sees_syscall, jemalloc_sees_failure);
 ALSO_SEEN_AS(jemalloc_sees_open, jemalloc_sees_failure);

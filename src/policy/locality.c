@@ -101,8 +101,10 @@ bool tuner_observe(struct locality_tuner *tuner, struct load_trace trace, struct
     if (is_still_linking(tuner, trace, now) || tuner->traces < TRACES_TO_JUDGE ||
         tuner->score < scattered || trace.far_share < scattered)
         return false;
-    const bool is_new_phase =
-        tuner->score > tuner->score_after * 1.25 + 0.1 || trace.sites & ~tuner->sites_tried;
+    const bool has_lost_gain =
+        tuner->failures == 0 && tuner->score > tuner->score_before * (1 - worthwhile_gain / 2);
+    const bool is_new_phase = has_lost_gain || tuner->score > tuner->score_after * 1.25 + 0.1 ||
+                              trace.sites & ~tuner->sites_tried;
     if (!has_come(is_new_phase ? tuner->rested : tuner->retry, now))
         return false;
 

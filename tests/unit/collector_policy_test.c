@@ -81,6 +81,16 @@ TEST(a_good_layout_is_left_alone_until_the_phase_changes)
     assert_int_equal(run_for(&program, 200, 0.2), 1);
 }
 
+TEST(a_phase_change_at_any_moment_is_followed)
+{
+    for (int64_t delay = 75; delay < 1000; delay += 25) {
+        struct program program = scattered_program();
+        assert_int_equal(run_for(&program, delay, 0), 1);
+        program.trace.far_share = 0.9;
+        assert_true(run_for(&program, 2000, 0) > 0);
+    }
+}
+
 TEST(futile_attempts_grow_rare_but_new_code_gets_one)
 {
     struct program program = scattered_program();
@@ -106,6 +116,7 @@ int main(void)
         cmocka_unit_test(pacing_comes_in_small_steps),
         cmocka_unit_test(a_walk_in_address_order_is_near_and_a_scattered_one_is_far),
         cmocka_unit_test(a_good_layout_is_left_alone_until_the_phase_changes),
+        cmocka_unit_test(a_phase_change_at_any_moment_is_followed),
         cmocka_unit_test(futile_attempts_grow_rare_but_new_code_gets_one),
         cmocka_unit_test(building_postpones_the_first_attempt),
     };
