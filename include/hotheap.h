@@ -160,8 +160,8 @@ int hh_write_report(const char *path);
  * docs/collector.md argues why a thread may be stopped between any two of their instructions. */
 
 struct hh_barrier_ {
-    uintptr_t load_colour;
-    uintptr_t largest_address; /* also the mask that takes the colour off */
+    uintptr_t load_colour;     /* never 0, so a null slot does not pass */
+    uintptr_t largest_address; /* never changes; also the mask that takes the colour off */
     uintptr_t store_colour;    /* 0 sends every store down the slow path */
 };
 
@@ -208,16 +208,22 @@ static inline void *hh_new(const hh_type *type)
     return hh_new_slowly_(type);
 }
 
+/* The colour is read second: a word that is in a register holds its object still. Where loads miss
+ * the cache every instruction counts, since it keeps another miss from being under way. */
 static inline void *hh_load(hh_ref *ref)
 {
-    /* The colour is read second: a word that is in a register holds its object still. */
     uintptr_t word = __atomic_load_n(&ref->bits, __ATOMIC_ACQUIRE);
-    if (!word)
-        return NULL;
+#ifdef __x86_64__
+    __asm__ volatile("xor {%1, %0|%0, %1}"
+                     : "+r"(word)
+                     : "m"(hh_barrier_state_.load_colour)
+                     : "cc");
+#else
     HH_HOLD_(word);
     word ^= HH_PEEK_(hh_barrier_state_.load_colour);
-    if (__builtin_expect(word > HH_PEEK_(hh_barrier_state_.largest_address), 0))
-        return hh_load_slowly_(ref);
+#endif
+    if (__builtin_expect(word > hh_barrier_state_.largest_address, 0))
+        return HH_PEEK_(ref->bits) ? hh_load_slowly_(ref) : NULL;
     if (!word)
         __builtin_unreachable();
     return (void *)word;
@@ -240,7 +246,7 @@ static inline void hh_store(hh_ref *ref, void *object)
 static inline void *hh_deref(hh_handle handle)
 {
     struct hh_handle_entry_ *const entry =
-        (struct hh_handle_entry_ *)(handle.bits & HH_PEEK_(hh_barrier_state_.largest_address));
+        (struct hh_handle_entry_ *)(handle.bits & hh_barrier_state_.largest_address);
     if (__builtin_expect(!entry || HH_PEEK_(entry->owner) != handle.bits, 0))
         return hh_deref_slowly_(handle);
     return hh_load(&entry->ref);

@@ -4,6 +4,7 @@
 #include "managed/lanes.h"
 #include "managed/marker.h"
 #include "managed/page_pool.h"
+#include "os/process.h"
 #include "policy/heap_size.h"
 
 /* Readings of counters.allocated_bytes: when the latest marking started, and the latest that has
@@ -15,7 +16,8 @@ static size_t logged_before_marking;
 static struct cycle_outcome outcome;
 
 static _Atomic bool is_in_cycle;
-static _Atomic bool is_outrun;
+static _Atomic int64_t delayed_ns; /* in this cycle, over all threads */
+static struct moment cycle_began;
 static bool was_outrun;
 
 /* Worked out at each use, since max_heap may have changed. Races only blur the figures. */
@@ -59,7 +61,7 @@ void pacer_charge(size_t bytes)
     }
     const struct duration delay = delay_for(bytes);
     if (delay.ns > 0) {
-        store_relaxed(&is_outrun, true);
+        add_relaxed(&delayed_ns, delay.ns);
         collector_wait_for_cycle(delay);
     }
 }
@@ -67,7 +69,8 @@ void pacer_charge(size_t bytes)
 void pacer_cycle_begins(void)
 {
     store_relaxed(&marking_progress, 0);
-    store_relaxed(&is_outrun, false);
+    store_relaxed(&delayed_ns, 0);
+    cycle_began = clock_now();
     is_in_cycle = true;
 }
 
@@ -90,7 +93,7 @@ void pacer_marking_ended(void)
 
 void pacer_cycle_ends(void)
 {
-    was_outrun = load_relaxed(&is_outrun);
+    was_outrun = load_relaxed(&delayed_ns) > time_between(cycle_began, clock_now()).ns / 4;
     is_in_cycle = false;
 }
 

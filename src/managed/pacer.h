@@ -20,7 +20,7 @@ void pacer_cycle_ends(void);
 
 bool pacer_is_in_cycle(void);
 
-/* Whether threads had to wait in the latest cycle. */
+/* Whether threads had to wait for a good part of the latest cycle. */
 bool pacer_was_outrun(void);
 
 /* What the program is expected to allocate before the next cycle ends. */

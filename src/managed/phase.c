@@ -11,7 +11,8 @@ enum {
 };
 
 struct phase phase = {.good = FIRST_COLOUR, .marking_colour = FIRST_COLOUR};
-struct hh_barrier_ hh_barrier_state_ = {FIRST_COLOUR, LARGEST_ADDRESS, FIRST_COLOUR};
+_Alignas(CACHE_LINE) struct hh_barrier_ hh_barrier_state_ = {FIRST_COLOUR, LARGEST_ADDRESS,
+                                                             FIRST_COLOUR};
 
 /* Epoch 0 is never used, so no slot has this colour. */
 void divert_loads(bool always)

@@ -17,7 +17,7 @@ enum {
 
 /* Changes only in pauses, except where it says so. A slow path sees one state throughout. */
 struct phase {
-    uintptr_t good;
+    _Alignas(CACHE_LINE) uintptr_t good;
     uint32_t cycle;                     /* counts starts of marking */
     uint32_t relocation;                /* the open one, or 0 */
     uintptr_t marking_colour;           /* the good one when marking last started */

@@ -41,7 +41,7 @@ struct bitmap {
 };
 
 struct space {
-    struct range addresses;
+    _Alignas(CACHE_LINE) struct range addresses;
     struct page *pages;
     _Atomic size_t page_count; /* ever used */
     size_t default_limit;

@@ -94,3 +94,20 @@ uint64_t array_in_cache(unsigned loops)
 {
     return read_in_phases(CACHED_ELEMENTS, 1, loops);
 }
+
+/* Without the garbage, which passes through the cache on a collected heap. */
+uint64_t array_in_cache_read_only(unsigned loops)
+{
+    ref *const array = new_array(CACHED_ELEMENTS);
+    uint64_t sum = 0;
+    for (unsigned loop = 0; loop < loops; loop++) {
+        uint64_t seed = 0;
+        for (unsigned i = 0; i < READS_PER_LOOP; i++) {
+            const struct element *const element =
+                load(&array[random_below(&seed, CACHED_ELEMENTS)]);
+            sum += element->value;
+        }
+        escape(array);
+    }
+    return sum;
+}

@@ -11,6 +11,7 @@ uint64_t array_three_phases(unsigned loops_per_phase);
 uint64_t array_beside_cold_array(unsigned loops);
 uint64_t array_uniformly_random(unsigned loops);
 uint64_t array_in_cache(unsigned loops);
+uint64_t array_in_cache_read_only(unsigned loops);
 uint64_t list_walk(unsigned walks);
 uint64_t tree_search_hot_keys(unsigned passes);
 uint64_t graph_components(unsigned passes);

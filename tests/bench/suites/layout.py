@@ -16,7 +16,11 @@ GRAPHS = (
     Workload("cliques", 9, "passes"),
     Workload("pagerank", 8, "iterations"),
 )
-NO_GAIN = (Workload("uniform", 200, "loops"), Workload("in-cache", 2500, "loops"))
+NO_GAIN = (
+    Workload("uniform", 200, "loops"),
+    Workload("in-cache", 2500, "loops"),
+    Workload("in-cache-read-only", 2500, "loops"),
+)
 WORKLOADS = (*SYNTHETIC, LIST, TREE, *GRAPHS, *NO_GAIN)
 
 
@@ -31,7 +35,8 @@ SUITE = Suite(
     "beside a cold array ten times its size on one core. A shuffled list of 4M cells. 64k hot keys "
     "in a tree of 4M nodes. A power-law graph of 400k nodes and 3.6M edges, about 190 MiB; cliques "
     "start from a sixteenth of its nodes. Where layout cannot help: the array with reads that "
-    f"never repeat, and an array of 50k objects. {describe(WORKLOADS)}",
+    f"never repeat, and an array of 50k objects, with and without the garbage. "
+    f"{describe(WORKLOADS)}",
     [Benchmark(workload.name, workload.measure, rounds=3) for workload in WORKLOADS],
     [
         *(speedup(workload, 1.3) for workload in SYNTHETIC),
