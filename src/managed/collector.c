@@ -82,13 +82,12 @@ static void work(void)
     }
     for (uint32_t seen = event_count(&wake_up); !error && !is_stopping;
          seen = event_count(&wake_up)) {
-        struct duration rest = milliseconds(1);
-        if (forks_waiting == 0) {
-            lock_acquire(&cycle_lock);
-            rest = step();
-            lock_release(&cycle_lock);
-            event_signal(&step_done);
-        }
+        if (forks_waiting > 0)
+            thread_nap(milliseconds(1)); /* the lock is not fair, and steps can follow at once */
+        lock_acquire(&cycle_lock);
+        const struct duration rest = step();
+        lock_release(&cycle_lock);
+        event_signal(&step_done);
         if (chore)
             chore();
         if (!is_stopping)
@@ -128,6 +127,9 @@ static void stop_for_now(void)
 /* Returns false if there is no collector, and none on its way. */
 static bool start_if_stopped(void)
 {
+    /* Only a listed thread's exit stops the collector again. */
+    if (!this_mutator.is_listed && !this_mutator.is_exiting)
+        mutator_enlist();
     if (is_running || !lock_try(&control_lock))
         return !cannot_collect;
     const int saved_errno = errno;

@@ -10,8 +10,8 @@
 #include "managed/statistics.h"
 #include "managed/sweep.h"
 #include "managed/verify.h"
-#include "os/event.h"
 #include "os/resources.h"
+#include "os/thread.h"
 #include "policy/heap_size.h"
 #include "trace/world.h"
 
@@ -51,7 +51,6 @@ static void work_and_verify(const struct stopped_world *world, void *context)
 
 static bool pause_for(pause_work *work, void *context)
 {
-    static struct event never;
     for (int attempt = 0; attempt < PAUSE_ATTEMPTS; attempt++) {
         const struct pause_result result =
             world_pause(work_and_verify, &(struct pause){work, context});
@@ -62,7 +61,7 @@ static bool pause_for(pause_work *work, void *context)
         counters.postponed_pauses++;
         note_set(NOTE_PAUSE_POSTPONED, 0);
         /* The other threads were held up too, and get at least as long to run. */
-        event_wait(&never, 0, (struct duration){2 * result.length.ns + 1000000});
+        thread_nap((struct duration){2 * result.length.ns + 1000000});
     }
     return false;
 }

@@ -133,6 +133,7 @@ static void open_buffer(struct lane *lane, struct hh_buffer_ *buffer, size_t siz
     const uintptr_t zero_to = end < lane->gap_end ? end : end - HEADER_SIZE;
     if (!lane->is_zero && zero_to > zero_from)
         memset((void *)zero_from, 0, zero_to - zero_from);
+    atomic_thread_fence(memory_order_release); /* for a marker that finds the run: see known_bits */
     start_run(buffer->next);
     lane->unlogged = buffer->next;
     buffer->limit = lane->buffer_end = end;

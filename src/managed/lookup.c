@@ -4,9 +4,11 @@
 
 #define WORD_SPAN (GRANULE * 64)
 
+/* The acquire pairs with the fence in open_buffer: a run is zeroed before it is known. */
 static uint64_t known_bits(uintptr_t address)
 {
-    return peek(*bitmap_word(space.starts, address)) | peek(*bitmap_word(space.runs, address));
+    return peek(*bitmap_word(space.starts, address)) |
+           __atomic_load_n(bitmap_word(space.runs, address), __ATOMIC_ACQUIRE);
 }
 
 /* The last known start at or before `address` on its page, or 0. */

@@ -8,8 +8,8 @@
 #include "managed/page_pool.h"
 #include "managed/raw_pointers.h"
 #include "managed/relocate.h"
-#include "os/event.h"
 #include "os/process.h"
+#include "os/thread.h"
 #include "os/vm.h"
 #include "trace/workers.h"
 
@@ -114,7 +114,6 @@ static void add_roots(struct marker *marker)
  * pause that ends marking. */
 static void mark_with_others(size_t worker, void *context)
 {
-    static struct event never;
     const size_t threads = *(const size_t *)context;
     struct marker *const marker = ready_marker(worker, threads > 1);
     marker->total_marked_bytes = 0;
@@ -122,7 +121,7 @@ static void mark_with_others(size_t worker, void *context)
         marker_drain(marker, (struct moment){0});
         idle_markers++;
         while (!(is_over = idle_markers == threads) && mark_queue_is_empty())
-            event_wait(&never, 0, (struct duration){20000});
+            thread_nap((struct duration){20000});
         if (!is_over)
             idle_markers--;
     }

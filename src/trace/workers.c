@@ -71,4 +71,5 @@ void workers_stop(void)
 void workers_reset_in_child(void)
 {
     helper_count = 0;
+    is_stopping = false;
 }

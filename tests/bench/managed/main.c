@@ -23,6 +23,7 @@ static const struct workload {
     {"cold-array", array_beside_cold_array, true},
     {"uniform", array_uniformly_random, false},
     {"in-cache", array_in_cache, false},
+    {"in-cache-read-only", array_in_cache_read_only, false},
     {"list", list_walk, false},
     {"tree", tree_search_hot_keys, false},
     {"components", graph_components, false},
