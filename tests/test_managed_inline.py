@@ -17,7 +17,7 @@ def step_through(build_managed):
         program = build_managed("programs/managed/single_step.c", level, compiler=compiler)
         output = succeed(program, operation, path, preload=False, options=options)
         trials, moves, deaths = map(int, output.split())
-        assert trials >= 6
+        assert trials >= 5, "the shortest path is load, xor, compare, branch and return"
         return trials, moves, deaths
 
     return run
