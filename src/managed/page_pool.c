@@ -9,6 +9,7 @@
 #include <sys/mman.h>
 
 #define FRAME_PAGES (HUGE_PAGE_SIZE / PAGE_BYTES)
+#define GROWTH_PAGES (16 * FRAME_PAGES)
 
 enum {
     QUARANTINE_PAGES = 32
@@ -73,16 +74,14 @@ static void set_free(size_t index, bool is_free)
         lowest_free = min_size(lowest_free, index);
 }
 
-/* The first frame has small pages, so that a small heap stays small. */
 static bool grow_to(size_t count)
 {
     const size_t old_count = load_relaxed(&space.page_count);
-    const size_t new_count = align_up(count, FRAME_PAGES);
-    if (new_count * PAGE_BYTES > range_length(space.addresses) ||
+    const size_t new_count =
+        min_size(align_up(count, GROWTH_PAGES), range_length(space.addresses) / PAGE_BYTES);
+    if (new_count < count ||
         !vm_protect(pages_range(old_count, new_count - old_count), PROT_READ | PROT_WRITE))
         return false;
-    if (settings.huge_pages && !settings.stress && new_count > FRAME_PAGES)
-        vm_allow_huge(pages_range(old_count, new_count - old_count), true);
     store_relaxed(&space.page_count, new_count);
     for (size_t index = old_count; index < new_count; index++)
         set_free(index, true);
@@ -118,13 +117,8 @@ static size_t choose_run(size_t count)
 static void wake_page(size_t index)
 {
     struct page *const page = &space.pages[index];
-    struct page *const frame = &space.pages[align_down(index, FRAME_PAGES)];
     if (page->is_protected)
         vm_protect(pages_range(index, 1), PROT_READ | PROT_WRITE);
-    if (frame->frame_is_split && !page->is_resident) {
-        vm_allow_huge(pages_range(page_index(frame), FRAME_PAGES), true);
-        frame->frame_is_split = false;
-    }
     page->is_protected = false;
     page->is_resident = true;
     page->must_empty = false;
@@ -251,22 +245,15 @@ void free_page(struct page *page)
 }
 
 /* Takes a frame's resident free pages out of the pool, so that the lock can go while they are
- * discarded. Where some of the frame stays, khugepaged must not fill the rest in again. */
+ * discarded. */
 static uint64_t withdraw_frame(size_t frame)
 {
     uint64_t withdrawn = 0;
-    bool is_all_free = true;
-    for (size_t i = 0; i < FRAME_PAGES; i++) {
-        const bool is_free = has_bit(space.free_pages, frame + i);
-        is_all_free &= is_free;
-        withdrawn |= is_free && space.pages[frame + i].is_resident ? bit(i) : 0;
-    }
+    for (size_t i = 0; i < FRAME_PAGES; i++)
+        if (has_bit(space.free_pages, frame + i) && space.pages[frame + i].is_resident)
+            withdrawn |= bit(i);
     for (uint64_t rest = withdrawn; rest; rest &= rest - 1)
         set_free(frame + lowest_bit(rest), false);
-    if (withdrawn && !is_all_free && settings.huge_pages && !settings.stress && frame > 0) {
-        vm_allow_huge(pages_range(frame, FRAME_PAGES), false);
-        space.pages[frame].frame_is_split = true;
-    }
     return withdrawn;
 }
 
@@ -317,7 +304,8 @@ static size_t first_cold_frame(void)
             return first;
 }
 
-/* A thread may take the pages meanwhile: populating changes no contents. */
+/* Only this gives the heap huge pages. The fault for one can take milliseconds, which must fall on
+ * no thread of the program: so the frame is out of the pool meanwhile. */
 bool warm_free_pages(void)
 {
     if (!needs_warm_pages())
@@ -325,14 +313,23 @@ bool warm_free_pages(void)
     lock_acquire(&lock);
     const size_t frame = first_cold_frame();
     const bool exists = frame < load_relaxed(&space.page_count) || grow_to(frame + FRAME_PAGES);
-    for (size_t index = frame; exists && index < frame + FRAME_PAGES; index++) {
-        add_relaxed(&resident_free_count, !space.pages[index].is_resident);
+    for (size_t index = frame; exists && index < frame + FRAME_PAGES; index++)
+        set_free(index, false);
+    lock_release(&lock);
+    if (!exists)
+        return false;
+
+    if (settings.huge_pages)
+        vm_populate_huge(pages_range(frame, FRAME_PAGES));
+    else
+        vm_populate(pages_range(frame, FRAME_PAGES));
+    lock_acquire(&lock);
+    for (size_t index = frame; index < frame + FRAME_PAGES; index++) {
         space.pages[index].is_resident = true;
+        set_free(index, true);
     }
     lock_release(&lock);
-    if (exists)
-        vm_populate(pages_range(frame, FRAME_PAGES));
-    return exists;
+    return true;
 }
 
 void page_pool_across_fork(enum fork_stage stage)

@@ -22,9 +22,8 @@ struct page {
     _Alignas(CACHE_LINE) _Atomic uint8_t kind; /* its release publishes the rest to page_kind */
     bool is_resident;
     bool is_protected;
-    bool frame_is_split; /* on the first page of 2 MiB: huge pages are off there */
-    bool must_empty;     /* a candidate that the collector finishes evacuating */
-    bool has_pinned;     /* in the pinned map */
+    bool must_empty;  /* a candidate that the collector finishes evacuating */
+    bool has_pinned;  /* in the pinned map */
     uint32_t born_in; /* the cycle; during and after its marking, all on the page counts as live */
     uint32_t held_in; /* the cycle at whose end a thread was still allocating here */
     uint32_t candidate_in[2]; /* relocations, by parity: the next is chosen while one is open */

@@ -76,13 +76,8 @@ void *vm_reserve(size_t size, int protection)
     const struct range kept = range_at((void *)align_up(padded.start, HUGE_PAGE_SIZE), size);
     vm_unmap((struct range){padded.start, kept.start});
     vm_unmap((struct range){kept.end, padded.end});
-    vm_allow_huge(kept, false);
+    advise(kept, MADV_NOHUGEPAGE);
     return (void *)kept.start;
-}
-
-void vm_allow_huge(struct range range, bool allowed)
-{
-    advise(range, allowed ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 }
 
 bool vm_has_room_for(size_t size)
@@ -137,6 +132,14 @@ bool vm_collapse(struct range run)
     const bool collapsed = advise(run, MADV_COLLAPSE) == 0;
     advise(run, MADV_NOHUGEPAGE);
     return collapsed;
+}
+
+/* With the permission withdrawn, as above. */
+void vm_populate_huge(struct range run)
+{
+    advise(run, MADV_HUGEPAGE);
+    vm_populate(run);
+    advise(run, MADV_NOHUGEPAGE);
 }
 
 /* The kernel splits a huge page when advice covers only part of it. */

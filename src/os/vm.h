@@ -18,9 +18,6 @@ void *vm_remap(struct range range, size_t new_size);
 /* Address space, 2 MiB-aligned, that counts against no memory limit. NULL on failure. */
 void *vm_reserve(size_t size, int protection);
 
-/* Whether page faults in the range may bring huge pages. */
-void vm_allow_huge(struct range range, bool allowed);
-
 bool vm_has_room_for(size_t size);
 bool vm_is_readable(uintptr_t address);
 
@@ -42,6 +39,7 @@ enum vm_tag {
 int vm_set_tag(struct range range, enum vm_tag tag);
 
 /* These take one aligned huge page. */
+void vm_populate_huge(struct range run);
 bool vm_collapse(struct range run);
 void vm_split(struct range run);
 
