@@ -45,7 +45,7 @@ void *block_allocate_large(size_t size, struct caller caller)
 void *block_allocate_routed(size_t size, struct caller caller, size_t hint)
 {
     const size_t pool = follow_hint(hint, caller);
-    void *block;
+    void *block = NULL;
     if (likely(try_to_pop(pool, granules_in(size), &block)))
         return block;
     return block_allocate_from(size, caller, pool);

@@ -38,7 +38,7 @@ ALWAYS_INLINE bool try_to_pop(size_t pool, size_t granules, void **block)
 /* Returns NULL and sets errno to ENOMEM when memory is exhausted. */
 ALWAYS_INLINE void *block_allocate(size_t size, struct caller caller)
 {
-    void *block;
+    void *block = NULL;
     if (unlikely(size > LARGEST_SMALL))
         return block_allocate_large(size, caller);
     size_t hint = first_hint(class_of_size(size), return_address(caller));
