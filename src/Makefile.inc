@@ -89,7 +89,7 @@ libruntime_la_SOURCES = $(trace_sources) \
 	src/managed/lanes.c src/managed/lanes.h \
 	src/managed/load_trace.c src/managed/load_trace.h \
 	src/managed/lookup.c src/managed/lookup.h \
-	src/managed/mark_queue.c src/managed/mark_queue.h \
+	src/managed/mark_work.h \
 	src/managed/marker.c src/managed/marker.h \
 	src/managed/marking.c src/managed/marking.h \
 	src/managed/mutator.c src/managed/mutator.h \

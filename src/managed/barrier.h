@@ -9,7 +9,7 @@ ALWAYS_INLINE void log_if_marking(uintptr_t object)
 {
     if (load_relaxed(&phase.is_marking) && !is_newborn(page_of(object)) &&
         !bitmap_has(settings.hotness == KNOB_OFF ? space.marks : space.hot, object))
-        packet_add(&this_mutator.log, (struct mark_task){.word = object | phase.good});
+        packet_add(&mark_work, &this_mutator.log, (struct mark_task){.word = object | phase.good});
 }
 
 /* The object behind a word that was just read from the slot. If the slot has changed since, this

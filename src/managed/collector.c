@@ -220,7 +220,7 @@ void managed_across_fork(enum fork_stage stage)
 {
     static fork_handler *const in_lock_order[] = {
         cycle_across_fork, world_across_fork,    types_across_fork,     handles_across_fork,
-        pins_across_fork,  mutators_across_fork, page_pool_across_fork, mark_queue_across_fork,
+        pins_across_fork,  mutators_across_fork, page_pool_across_fork, mark_work_across_fork,
     };
     run_fork_handlers(in_lock_order, COUNT_OF(in_lock_order), stage);
 }

@@ -97,7 +97,7 @@ static bool mark_heap(size_t threads)
     for (int attempt = 0; !ending.has_ended; attempt++) {
         mark_concurrently(threads);
         ending.budget.ns = attempt < HURRIED_ENDS ? settings.pause_target.ns / 4 + 1 : 0;
-        if (mark_queue_is_spoiled() || !pause_for(end_marking, &ending)) {
+        if (mark_queue_is_spoiled(&mark_work) || !pause_for(end_marking, &ending)) {
             marking_abandon();
             return false;
         }

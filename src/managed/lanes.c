@@ -34,7 +34,7 @@ static void log_new_objects(struct mutator *mutator, struct lane *lane)
     const uintptr_t first = lane->unlogged;
     for (uint64_t header; lane->unlogged < lane->buffer_end && (header = header_of(lane->unlogged));
          lane->unlogged += small_size_in(header))
-        packet_add(&mutator->log,
+        packet_add(&mark_work, &mutator->log,
                    (struct mark_task){.word = lane->unlogged | phase.good | COLOUR_OF_COLLECTOR});
     add_relaxed(&logged_bytes, lane->unlogged - first);
 }

@@ -6,8 +6,6 @@
 #include "managed/scan.h"
 #include "os/process.h"
 
-#include <string.h>
-
 enum {
     PREFETCH_DEPTH = 16,
     TASKS_PER_ROUND = 1024, /* between looks at the clock and at idle markers */
@@ -16,39 +14,16 @@ enum {
 #define SLICE_SIZE (4 * KIB)
 
 _Atomic size_t marking_progress;
-_Atomic size_t idle_markers;
+struct mark_queue mark_work = MARK_QUEUE_INITIALIZER;
 
-static NOINLINE bool make_room(struct marker *self)
+void mark_work_across_fork(enum fork_stage stage)
 {
-    struct packet *const full = self->stack;
-    if (self->spare && self->spare->count == 0) {
-        self->stack = self->spare;
-    } else {
-        packet_submit(self->spare);
-        self->stack = packet_new();
-    }
-    self->spare = full;
-    return self->stack != NULL;
+    lock_across_fork(&mark_work.lock, stage);
 }
 
 ALWAYS_INLINE void push(struct marker *self, struct mark_task task)
 {
-    if (likely(self->stack && self->stack->count < PACKET_TASKS) || make_room(self))
-        self->stack->tasks[self->stack->count++] = task;
-}
-
-static NOINLINE bool find_work(struct marker *self)
-{
-    struct packet *const empty = self->stack;
-    const bool is_at_hand = self->spare && self->spare->count > 0;
-    struct packet *const found = is_at_hand ? self->spare : packet_claim();
-    if (!found)
-        return false;
-    if (!is_at_hand)
-        packet_submit(self->spare);
-    self->stack = found;
-    self->spare = empty;
-    return true;
+    mark_stack_push(&self->stack, task);
 }
 
 /* The acquire pairs with the release of the store, which publishes the object's header. */
@@ -56,7 +31,7 @@ ALWAYS_INLINE void add_slot(hh_ref *slot, void *marker)
 {
     const uintptr_t word = load_acquire(slot_of(slot));
     if (word)
-        push(marker, (struct mark_task){slot, word});
+        push(marker, (struct mark_task){.slot = slot, .word = word});
 }
 
 void marker_add_slot(hh_ref *slot, void *marker)
@@ -191,10 +166,10 @@ static bool work_one_round(struct marker *self)
     size_t taken = 0;
     size_t done = 0;
     for (;;) {
-        while (
-            taken - done < PREFETCH_DEPTH && taken < TASKS_PER_ROUND &&
-            (likely(self->stack && self->stack->count > 0) || (taken == done && find_work(self)))) {
-            const struct mark_task task = self->stack->tasks[--self->stack->count];
+        while (taken - done < PREFETCH_DEPTH && taken < TASKS_PER_ROUND &&
+               (mark_stack_has_task(&self->stack) ||
+                (taken == done && mark_stack_find_work(&self->stack)))) {
+            const struct mark_task task = mark_stack_pop(&self->stack);
             __builtin_prefetch(header_word(address_in(task.word)));
             __builtin_prefetch(bitmap_word(space.marks, address_in(task.word)));
             ring[taken++ % PREFETCH_DEPTH] = task;
@@ -209,25 +184,6 @@ static bool work_one_round(struct marker *self)
     }
 }
 
-/* The bottom of a stack is the oldest work, and so probably the largest. */
-static void share_work(struct marker *self)
-{
-    if (self->spare && self->spare->count > 0) {
-        packet_submit(self->spare);
-        self->spare = NULL;
-        return;
-    }
-    struct packet *const own = self->stack;
-    struct packet *const gift = own && own->count > 1 ? packet_new() : NULL;
-    if (!gift)
-        return;
-    gift->count = own->count / 2;
-    own->count -= gift->count;
-    memcpy(gift->tasks, own->tasks, gift->count * sizeof(struct mark_task));
-    memmove(own->tasks, own->tasks + gift->count, own->count * sizeof(struct mark_task));
-    packet_submit(gift);
-}
-
 bool marker_drain(struct marker *self, struct moment deadline)
 {
     bool has_work = true;
@@ -236,11 +192,8 @@ bool marker_drain(struct marker *self, struct moment deadline)
         add_relaxed(&marking_progress, self->marked_bytes);
         self->total_marked_bytes += self->marked_bytes;
         self->marked_bytes = 0;
-        if (load_relaxed(&idle_markers) > 0 && mark_queue_is_empty())
-            share_work(self);
+        mark_stack_share(&self->stack);
     } while (has_work && !(deadline.ns && has_come(deadline, clock_now())));
-    packet_submit(self->stack);
-    packet_submit(self->spare);
-    self->stack = self->spare = NULL;
+    mark_stack_release(&self->stack);
     return !has_work;
 }

@@ -3,13 +3,12 @@
 #pragma once
 
 #include "base/duration.h"
-#include "managed/mark_queue.h"
+#include "managed/mark_work.h"
 #include "managed/statistics.h"
 
 struct marker {
-    _Alignas(CACHE_LINE) struct packet *stack;
-    struct packet *spare; /* empty or full: keeps a stack at a boundary from trading packets */
-    bool is_contended;    /* other markers are at work */
+    _Alignas(CACHE_LINE) struct mark_stack stack;
+    bool is_contended; /* other markers are at work */
     bool records_hotness;
     size_t marked_bytes; /* not yet in marking_progress */
     size_t total_marked_bytes;
@@ -19,9 +18,6 @@ struct marker {
 
 /* Bytes marked so far in this cycle. */
 extern HIDDEN _Atomic size_t marking_progress;
-
-/* Markers that have run out of work, and would like some. */
-extern HIDDEN _Atomic size_t idle_markers;
 
 /* These add work. They are a slot_visitor and a pointer_visitor, whose context is the marker. */
 void marker_add_slot(hh_ref *slot, void *marker);

@@ -9,7 +9,6 @@
 #include "managed/raw_pointers.h"
 #include "managed/relocate.h"
 #include "os/process.h"
-#include "os/thread.h"
 #include "os/vm.h"
 #include "trace/workers.h"
 
@@ -59,7 +58,7 @@ static void keep_root_word(uintptr_t address, void *context)
 {
     (void)context;
     if (!root_words || root_words->count == PACKET_TASKS) {
-        struct packet *const packet = packet_new();
+        struct packet *const packet = packet_new(&mark_work);
         if (!packet)
             return;
         packet->next = root_words;
@@ -71,7 +70,7 @@ static void keep_root_word(uintptr_t address, void *context)
 static void collect_logs(void)
 {
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));) {
-        packet_submit(mutator->log);
+        packet_submit(&mark_work, mutator->log);
         mutator->log = NULL;
     }
 }
@@ -79,7 +78,7 @@ static void collect_logs(void)
 void marking_start(const struct stopped_world *world)
 {
     collect_logs(); /* of a marking that was abandoned */
-    mark_queue_reset();
+    mark_queue_reset(&mark_work);
     relocation_close();
     forget_copies();
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
@@ -93,6 +92,7 @@ void marking_start(const struct stopped_world *world)
 
 static struct marker *ready_marker(size_t index, bool is_contended)
 {
+    markers[index].stack.queue = &mark_work;
     markers[index].is_contended = is_contended;
     markers[index].records_hotness = heap_usage.has_hotness;
     return &markers[index];
@@ -105,7 +105,7 @@ static void add_roots(struct marker *marker)
         root_words = packet->next;
         while (packet->count > 0)
             marker_add_raw_pointer(packet->tasks[--packet->count].word, marker);
-        packet_submit(packet);
+        packet_submit(&mark_work, packet);
     }
     visit_handles(STRONG, marker_add_slot, marker);
 }
@@ -117,14 +117,9 @@ static void mark_with_others(size_t worker, void *context)
     const size_t threads = *(const size_t *)context;
     struct marker *const marker = ready_marker(worker, threads > 1);
     marker->total_marked_bytes = 0;
-    for (bool is_over = false; !is_over;) {
+    do
         marker_drain(marker, (struct moment){0});
-        idle_markers++;
-        while (!(is_over = idle_markers == threads) && mark_queue_is_empty())
-            thread_nap((struct duration){20000});
-        if (!is_over)
-            idle_markers--;
-    }
+    while (mark_queue_await_work(&mark_work, threads));
     if (worker > 0)
         add_relaxed(&counters.marked_by_helpers, marker->total_marked_bytes);
 }
@@ -139,9 +134,9 @@ void mark_concurrently(size_t threads)
     threads = workers_available(threads);
     if (!has_markers(threads))
         threads = marker_count;
-    idle_markers = 0;
+    mark_work.idle_markers = 0;
     workers_run(threads, mark_with_others, &threads);
-    idle_markers = 0;
+    mark_work.idle_markers = 0;
 }
 
 static void rescan_if_marked(uintptr_t object, uint64_t header, void *context)
@@ -172,7 +167,7 @@ bool marking_try_to_end(const struct stopped_world *world, struct duration budge
     if (is_conservative)
         rescan_raw_pointers(world, marker);
     if (!marker_drain(marker, budget.ns ? moment_after(clock_now(), budget) : (struct moment){0}) ||
-        mark_queue_is_spoiled())
+        mark_queue_is_spoiled(&mark_work))
         return false;
 
     phase_end_marking();
@@ -203,5 +198,5 @@ void marking_publish_usage(void)
         add_type_usage(&total, sum);
     }
     heap_usage.total = total;
-    mark_queue_shrink();
+    mark_queue_shrink(&mark_work);
 }

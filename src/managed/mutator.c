@@ -35,7 +35,7 @@ void mutator_retire(void)
 {
     lanes_release(&this_mutator);
     relocation_leave(&this_mutator);
-    packet_submit(this_mutator.log);
+    packet_submit(&mark_work, this_mutator.log);
     this_mutator.log = NULL;
 
     lock_acquire(&lock);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/list.h"
-#include "managed/mark_queue.h"
+#include "managed/mark_work.h"
 #include "managed/space.h"
 #include "os/no_stop.h"
 

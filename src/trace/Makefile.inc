@@ -13,6 +13,8 @@ trace_sources = \
 	src/os/tasks.c src/os/tasks.h \
 	src/os/timeouts.c src/os/timeouts.h \
 	src/trace/added_roots.c src/trace/added_roots.h \
+	src/trace/mark_queue.c src/trace/mark_queue.h \
+	src/trace/mark_stack.c src/trace/mark_stack.h \
 	src/trace/roots.c \
 	src/trace/stopped_world.h \
 	src/trace/table.c src/trace/table.h \
