@@ -13,7 +13,7 @@ liboptions_la_SOURCES = \
 noinst_LTLIBRARIES += libruntime.la
 libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS)
 libruntime_la_LIBADD = liboptions.la
-libruntime_la_SOURCES = $(trace_sources) \
+libruntime_la_SOURCES = $(trace_sources) $(managed_sources) \
 	src/base/atomic.h \
 	src/base/bits.h \
 	src/base/fatal.c src/base/fatal.h \
@@ -80,32 +80,6 @@ libruntime_la_SOURCES = $(trace_sources) \
 	src/sense/sensor.c src/sense/sensor.h \
 	src/sense/verdicts.c src/sense/verdicts.h \
 	src/trace/workers.c src/trace/workers.h \
-	src/managed/agenda.c src/managed/agenda.h \
-	src/managed/allocate.c src/managed/allocate.h \
-	src/managed/barrier.h \
-	src/managed/collector.c src/managed/collector.h \
-	src/managed/cycle.c src/managed/cycle.h \
-	src/managed/handles.c src/managed/handles.h \
-	src/managed/lanes.c src/managed/lanes.h \
-	src/managed/load_trace.c src/managed/load_trace.h \
-	src/managed/lookup.c src/managed/lookup.h \
-	src/managed/mark_work.h \
-	src/managed/marker.c src/managed/marker.h \
-	src/managed/marking.c src/managed/marking.h \
-	src/managed/mutator.c src/managed/mutator.h \
-	src/managed/object.h \
-	src/managed/pacer.c src/managed/pacer.h \
-	src/managed/page_pool.c src/managed/page_pool.h \
-	src/managed/phase.c src/managed/phase.h \
-	src/managed/pins.c src/managed/pins.h \
-	src/managed/raw_pointers.c src/managed/raw_pointers.h \
-	src/managed/relocate.c src/managed/relocate.h \
-	src/managed/scan.h \
-	src/managed/space.c src/managed/space.h \
-	src/managed/statistics.c src/managed/statistics.h \
-	src/managed/sweep.c src/managed/sweep.h \
-	src/managed/types.c src/managed/types.h \
-	src/managed/verify.c src/managed/verify.h \
 	src/report/document.c src/report/document.h \
 	src/report/frames.c src/report/frames.h \
 	src/report/identity.c src/report/identity.h \

@@ -9,7 +9,7 @@
 enum lock_rank {
     LOCK_BACKGROUND,
     LOCK_COLLECTOR, /* starting and stopping its thread */
-    LOCK_CYCLE,
+    LOCK_TURN,
     LOCK_REPORT,
     LOCK_ROOTS,
     LOCK_TYPES,

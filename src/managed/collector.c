@@ -15,7 +15,7 @@
 #include "os/sandbox.h"
 #include "os/thread.h"
 #include "policy/locality.h"
-#include "trace/workers.h"
+#include "trace/turn.h"
 #include "trace/world.h"
 
 #include <errno.h>
@@ -26,10 +26,6 @@ static struct quiet_thread thread;
 static _Atomic bool is_running;
 static _Atomic bool is_stopping;
 static _Atomic bool cannot_collect;
-
-/* Held by the thread while it works, and by a fork. */
-static struct lock cycle_lock = LOCK_INITIALIZER(LOCK_CYCLE);
-static _Atomic unsigned forks_waiting;
 
 /* A requester adds its kind, then draws a ticket. */
 static _Atomic unsigned kinds_requested;
@@ -74,26 +70,24 @@ static struct duration step(void)
 
 static void work(void)
 {
-    int error = quiet_thread_leave_descriptors();
-    if (error || (error = world_attach())) {
+    const int error = world_attach();
+    if (error) {
         note_set(NOTE_NO_COLLECTION, error);
         cannot_collect = true;
         event_signal(&step_done);
     }
     for (uint32_t seen = event_count(&wake_up); !error && !is_stopping;
          seen = event_count(&wake_up)) {
-        if (forks_waiting > 0)
-            thread_nap(milliseconds(1)); /* the lock is not fair, and steps can follow at once */
-        lock_acquire(&cycle_lock);
+        turn_take();
         const struct duration rest = step();
-        lock_release(&cycle_lock);
+        turn_end();
         event_signal(&step_done);
         if (chore)
             chore();
         if (!is_stopping)
             event_wait(&wake_up, seen, rest);
     }
-    workers_stop();
+    world_detach();
 }
 
 static void stop(void)
@@ -198,29 +192,22 @@ size_t collector_collect(enum collection collection)
     return room_left;
 }
 
-static void reset_in_child(void)
+static void thread_across_fork(enum fork_stage stage)
 {
+    if (stage != FORK_CHILD)
+        return;
     lock_init(&control_lock, LOCK_COLLECTOR);
     is_running = is_stopping = cannot_collect = false;
-    forks_waiting = kinds_requested = 0;
+    kinds_requested = 0;
     tickets_served = tickets_drawn;
-    workers_reset_in_child();
-}
-
-static void cycle_across_fork(enum fork_stage stage)
-{
-    forks_waiting += stage == FORK_PREPARE;
-    lock_across_fork(&cycle_lock, stage);
-    forks_waiting -= stage == FORK_PREPARE;
-    if (stage == FORK_CHILD)
-        reset_in_child();
 }
 
 void managed_across_fork(enum fork_stage stage)
 {
     static fork_handler *const in_lock_order[] = {
-        cycle_across_fork, world_across_fork,    types_across_fork,     handles_across_fork,
-        pins_across_fork,  mutators_across_fork, page_pool_across_fork, mark_work_across_fork,
+        thread_across_fork,   turn_across_fork,      world_across_fork,
+        types_across_fork,    handles_across_fork,   pins_across_fork,
+        mutators_across_fork, page_pool_across_fork, mark_work_across_fork,
     };
     run_fork_handlers(in_lock_order, COUNT_OF(in_lock_order), stage);
 }

@@ -138,6 +138,11 @@ void visit_handles(enum strength strength, slot_visitor *visit, void *context)
         visit(&((entry *)at)->ref, context);
 }
 
+struct range finalizer_words(void)
+{
+    return (struct range){tables[WEAK].addresses.start, load_relaxed(&tables[WEAK].used_end)};
+}
+
 static void sweep_slot(hh_ref *slot, void *context)
 {
     (void)context;

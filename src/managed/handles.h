@@ -41,4 +41,7 @@ void visit_handles(enum strength strength, slot_visitor *visit, void *context);
  */
 void sweep_weak_handles(void);
 
+/* The entries that may hold a finalizer. */
+struct range finalizer_words(void);
+
 void handles_across_fork(enum fork_stage stage);

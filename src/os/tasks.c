@@ -23,7 +23,7 @@ enum {
     FLAG_USER_WORKER = 0x4000,
 };
 
-static int folder = -1;
+static THREAD_LOCAL int folder;
 static char line_bytes[8 * KIB];
 
 struct path {

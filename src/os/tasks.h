@@ -1,5 +1,5 @@
-/* The threads of this process, as /proc shows them. Only for the collector's thread: these share a
- * buffer, and a descriptor that lies in its table. */
+/* The threads of this process, as /proc shows them. For one quiet thread at a time: these share a
+ * buffer, and each thread has a descriptor in its own table. */
 #pragma once
 
 #include "base/range.h"

@@ -18,4 +18,5 @@ trace_sources = \
 	src/trace/roots.c \
 	src/trace/stopped_world.h \
 	src/trace/table.c src/trace/table.h \
+	src/trace/turn.c src/trace/turn.h \
 	src/trace/world.c src/trace/world.h

@@ -1,5 +1,5 @@
-/* The threads that help the collector's own. They start when first needed. Only the collector's
- * thread calls these, and never in a pause. */
+/* The threads that help the one whose turn it is. They start when first needed, which must not be
+ * in a pause. */
 #pragma once
 
 #include "base/macros.h"

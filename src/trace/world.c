@@ -10,6 +10,8 @@
 #include "trace/added_roots.h"
 #include "trace/stopped_world.h"
 #include "trace/table.h"
+#include "trace/turn.h"
+#include "trace/workers.h"
 
 #include <errno.h>
 
@@ -47,7 +49,7 @@ static struct duration patience;
 static struct moment last_pause; /* any call that is blocked now began, or began again, after it */
 static pid_t straggler;          /* kept the last pause from happening */
 
-int world_attach(void)
+static int prepare(void)
 {
     patience = LEAST_PATIENCE;
     last_pause = (struct moment){1};
@@ -57,6 +59,23 @@ int world_attach(void)
     if (!error)
         error = tasks_open();
     return error ? error : stop_signal_install();
+}
+
+int world_attach(void)
+{
+    int error = quiet_thread_leave_descriptors();
+    turn_take();
+    if (!error)
+        error = prepare();
+    turn_end();
+    return error;
+}
+
+void world_detach(void)
+{
+    turn_take();
+    workers_stop();
+    turn_end();
 }
 
 static bool must_stop(pid_t id)

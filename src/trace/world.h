@@ -8,10 +8,13 @@
 
 struct stopped_world;
 
-/* Call on the collector's thread each time that it starts, once it has its own descriptors and
- * near the top of its stack. Returns 0, or an errno if threads cannot be stopped here, as without
- * /proc. Only that thread may pause the world and visit its roots. */
+/* A quiet thread calls this first, near the top of its stack, and may then pause the world and
+ * visit its roots when it has the turn. Gives it descriptors of its own. Returns 0, or an errno if
+ * threads cannot be stopped here, as without /proc. */
 int world_attach(void);
+
+/* The last thing that such a thread does. Ends the workers, which the next user starts again. */
+void world_detach(void);
 
 struct pause_result {
     bool happened;          /* false if some thread could not be stopped in time */

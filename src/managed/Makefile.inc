@@ -1,0 +1,29 @@
+# The managed heap.
+managed_sources = \
+	src/managed/agenda.c src/managed/agenda.h \
+	src/managed/allocate.c src/managed/allocate.h \
+	src/managed/barrier.h \
+	src/managed/collector.c src/managed/collector.h \
+	src/managed/cycle.c src/managed/cycle.h \
+	src/managed/handles.c src/managed/handles.h \
+	src/managed/lanes.c src/managed/lanes.h \
+	src/managed/load_trace.c src/managed/load_trace.h \
+	src/managed/lookup.c src/managed/lookup.h \
+	src/managed/mark_work.h \
+	src/managed/marker.c src/managed/marker.h \
+	src/managed/marking.c src/managed/marking.h \
+	src/managed/memory.c src/managed/memory.h \
+	src/managed/mutator.c src/managed/mutator.h \
+	src/managed/object.h \
+	src/managed/pacer.c src/managed/pacer.h \
+	src/managed/page_pool.c src/managed/page_pool.h \
+	src/managed/phase.c src/managed/phase.h \
+	src/managed/pins.c src/managed/pins.h \
+	src/managed/raw_pointers.c src/managed/raw_pointers.h \
+	src/managed/relocate.c src/managed/relocate.h \
+	src/managed/scan.h \
+	src/managed/space.c src/managed/space.h \
+	src/managed/statistics.c src/managed/statistics.h \
+	src/managed/sweep.c src/managed/sweep.h \
+	src/managed/types.c src/managed/types.h \
+	src/managed/verify.c src/managed/verify.h
