@@ -3,12 +3,15 @@
 #include "next.h"
 
 #include "base/notes.h"
+#include "malloc/tracking.h"
 #include "os/unwinder.h"
 #include "runtime/fork.h"
+#include "runtime/leak_chores.h"
 #include "runtime/runtime.h"
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* What pthread_atfork calls. */
@@ -30,6 +33,24 @@ int __register_atfork(void (*prepare)(void), void (*parent)(void), void (*child)
     return NEXT(__register_atfork)(prepare, parent, child, library);
 }
 
+/* Our next frames have gaps, in which the program's old pointers would hide its leaks. */
+static NOINLINE void clear_dead_frames(void)
+{
+    char frames[512];
+    explicit_bzero(frames, sizeof frames);
+}
+
+/* It is registered before the loader's handler, so it runs after every library's destructors. */
+static void finish_after_destructors(int status, void *unused)
+{
+    (void)status, (void)unused;
+    clear_dead_frames();
+    leak_chores_note_exit();
+    runtime_finish();
+}
+
+static bool finishes_late;
+
 __attribute__((constructor)) static void start(int argument_count, char **arguments)
 {
     (void)argument_count;
@@ -39,12 +60,14 @@ __attribute__((constructor)) static void start(int argument_count, char **argume
     if (!malloc_is_ours())
         note_set(NOTE_MALLOC_NOT_REPLACED, 0);
     runtime_start(arguments, true);
+    finishes_late = tracking.gc != GC_OFF && on_exit(finish_after_destructors, NULL) == 0;
     errno = saved_errno;
 }
 
 __attribute__((destructor)) static void finish(void)
 {
-    runtime_finish();
+    if (!finishes_late)
+        runtime_finish();
 }
 
 /* Forked workers, and shells, leave this way. */

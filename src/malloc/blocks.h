@@ -30,8 +30,7 @@ ALWAYS_INLINE bool try_to_pop(size_t pool, size_t granules, void **block)
     if (unlikely(top == bin->bottom) ||
         unlikely((this_thread.sample_countdown -= (ptrdiff_t)granules) < 0))
         return false;
-    bin->top = top - 1;
-    *block = untagged(top[-1]);
+    *block = bin_pop(bin, top);
     return true;
 }
 
@@ -70,7 +69,7 @@ ALWAYS_INLINE bool block_try_release(void *block)
     struct bin *const bin = &this_thread.bins[slab->pool.index];
     if (unlikely(bin->top == bin->limit) || unlikely(is_tagged_free(block)))
         return false;
-    *bin->top++ = block;
+    bin_push(bin, block);
     tag_free(block);
     return true;
 }

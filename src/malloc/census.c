@@ -1,5 +1,6 @@
 #include "malloc/census.h"
 
+#include "malloc/footprint.h"
 #include "malloc/heap.h"
 #include "malloc/heap_list.h"
 #include "malloc/spans.h"
@@ -37,4 +38,25 @@ struct heap_totals count_heap(void)
     for (struct pool_id pool = {0}; pool.index < pool_count(); pool.index++)
         totals.small_live_bytes += pool_live_bytes(pool);
     return totals;
+}
+
+size_t occupied_bytes(void)
+{
+    size_t free_bytes = 0;
+    for (const struct heap *heap = first_heap(); heap; heap = heap->next)
+        for (struct pool_id pool = {0}; pool.index < pool_count(); pool.index++)
+            free_bytes += peek(heap->shelves[pool.index].free_blocks) *
+                          size_classes[class_of_pool(pool)].size;
+    return excess(footprint(), free_bytes);
+}
+
+void visit_binned_blocks(binned_block_visitor *visit, void *context)
+{
+    for (const struct heap *heap = first_heap(); heap; heap = heap->next) {
+        for (const struct bin *bin = heap->bins; bin < heap->bins + pool_count(); bin++) {
+            void *const *const end = bin->is_changing ? bin->limit : bin->top;
+            for (void *const *block = bin->bottom; block && block < end; block++)
+                visit((uintptr_t)*block, !bin->is_changing, context);
+        }
+    }
 }

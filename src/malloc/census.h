@@ -13,3 +13,11 @@ struct heap_totals {
 };
 
 struct heap_totals count_heap(void);
+
+/* The footprint less the free blocks in slabs. It does not walk the page map. */
+size_t occupied_bytes(void);
+
+/* For a snapshot. Where a bin was being changed, visits every block that it has held lately: those
+ * are not `certain` to be free. */
+typedef void binned_block_visitor(uintptr_t block, bool certain, void *context);
+void visit_binned_blocks(binned_block_visitor *visit, void *context);

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/lock.h"
+#include "malloc/free_tag.h"
 #include "malloc/sampler.h"
 #include "malloc/slab.h"
 
@@ -15,8 +16,33 @@ struct bin {
     void **top; /* one past the newest */
     void **bottom;
     void **limit;
-    size_t unused; /* a power of two in size makes indexing a shift */
+    bool is_changing; /* a slow path is at work, so the others say nothing certain */
 };
+
+_Static_assert(sizeof(struct bin) == 32, "a power of two in size makes indexing a shift");
+
+ALWAYS_INLINE void bin_set_changing(struct bin *bin, bool is_changing)
+{
+    keep_order();
+    bin->is_changing = is_changing;
+    keep_order();
+}
+
+ALWAYS_INLINE void bin_push(struct bin *bin, void *block)
+{
+    void **const top = bin->top;
+    *top = block;
+    keep_order();
+    bin->top = top + 1;
+}
+
+ALWAYS_INLINE void *bin_pop(struct bin *bin, void **top)
+{
+    void *const block = top[-1];
+    keep_order();
+    bin->top = top - 1;
+    return untagged(block);
+}
 
 /* A heap's slabs of one pool. */
 struct shelf {
@@ -35,6 +61,7 @@ struct heap {
     _Atomic bool idle;
     bool bins_are_stale; /* its thread vanished in a fork, perhaps in the middle of a change */
     struct sampler sampler;
+    ptrdiff_t exact_countdown; /* see sample_countdown_of */
 
     _Alignas(CACHE_LINE) struct bin bins[POOL_LIMIT];
     struct shelf shelves[POOL_LIMIT];

@@ -5,8 +5,6 @@
 #include "os/process.h"
 #include "pages/metadata.h"
 
-#include <string.h>
-
 uint64_t free_tag_secret;
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_HEAP_LIST);
@@ -32,6 +30,14 @@ static struct heap *create(void)
     return heap;
 }
 
+static void drop_unfinished_bins(struct heap *heap)
+{
+    for (struct bin *bin = heap->bins; bin < heap->bins + pool_count(); bin++)
+        if (bin->is_changing)
+            *bin = (struct bin){0};
+    heap->bins_are_stale = false;
+}
+
 struct heap *heap_adopt(void)
 {
     lock_acquire(&lock);
@@ -42,10 +48,8 @@ struct heap *heap_adopt(void)
     }
     lock_release(&lock);
 
-    if (heap && heap->bins_are_stale) {
-        memset(heap->bins, 0, pool_count() * sizeof(struct bin));
-        heap->bins_are_stale = false;
-    }
+    if (heap && heap->bins_are_stale)
+        drop_unfinished_bins(heap);
     return heap;
 }
 

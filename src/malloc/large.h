@@ -9,6 +9,7 @@
 struct large_block {
     struct extent extent; /* `start` is NULL if there is no such block */
     struct site_id site;
+    bool is_suspect; /* the latest collection found it unreachable */
 };
 
 /* The block that starts in the same LARGE_SPACING as `address`. Needs no lock. */
@@ -25,3 +26,12 @@ bool large_release(void *start);
 
 /* Returns the block's address after resizing it without a copy, or NULL with nothing changed. */
 void *large_resize(struct large_block block, size_t size, struct caller caller);
+
+/* For the collector's thread: what watches.h does for small blocks. */
+void watch_large_block(uintptr_t start);
+void forget_large_suspect(uintptr_t start);
+
+/* Does nothing if the block has been freed or resized since it was watched. Otherwise makes it a
+ * suspect or, if it is doomed, takes it from the program: the caller must then free the result. */
+struct extent judge_large_block(uintptr_t start, bool is_doomed);
+void large_free_extent(struct extent extent);

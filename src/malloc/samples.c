@@ -2,6 +2,7 @@
 
 #include "base/notes.h"
 #include "malloc/routes.h"
+#include "malloc/watches.h"
 
 enum {
     SAMPLE_LIMIT = 1 << 16,
@@ -42,12 +43,6 @@ static uint16_t take_record(void)
     return 0;
 }
 
-/* Only the holder of the lock writes `watched`. */
-static void toggle_watch(struct slab *slab, const void *block)
-{
-    store_relaxed(&slab->watched, load_relaxed(&slab->watched) ^ bit(block_index(slab, block)));
-}
-
 void sample_allocation(const void *block, size_t weight, struct caller caller)
 {
     struct slab *const slab = slab_of(block);
@@ -55,8 +50,9 @@ void sample_allocation(const void *block, size_t weight, struct caller caller)
     const struct site_id site = site_record(&stack, weight);
 
     lock_acquire(&lock);
-    /* A bit of `watched` serves one sample; the rare second is dropped. */
-    const uint16_t index = is_watched(slab, block_index(slab, block)) ? 0 : take_record();
+    /* The rare second sample on a bit is dropped. */
+    const uint16_t index =
+        shares_bit_with_sample(slab, block_index(slab, block)) ? 0 : take_record();
     if (index) {
         records[index] = (struct sample){
             .block = block,
@@ -67,7 +63,7 @@ void sample_allocation(const void *block, size_t weight, struct caller caller)
             .next = *bucket_of(block),
         };
         *bucket_of(block) = index;
-        toggle_watch(slab, block);
+        toggle_sample(slab, block_index(slab, block));
     }
     lock_release(&lock);
 }
@@ -89,7 +85,7 @@ void sample_release(const void *block)
         call_tree_remove(records[index].node, records[index].weight);
         records[index] = (struct sample){.next = first_unused};
         first_unused = index;
-        toggle_watch(slab_of(block), block);
+        toggle_sample(slab_of(block), block_index(slab_of(block), block));
     }
     lock_release(&lock);
 }
@@ -99,6 +95,16 @@ void samples_notice_unloads(void)
     lock_acquire(&lock);
     if (call_sites_notice_unloads())
         routes_forget_unloaded();
+    lock_release(&lock);
+}
+
+void samples_lock(void)
+{
+    lock_acquire(&lock);
+}
+
+void samples_unlock(void)
+{
     lock_release(&lock);
 }
 

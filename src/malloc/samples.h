@@ -16,7 +16,7 @@ struct sample {
 
 void sample_allocation(const void *block, size_t weight, struct caller caller);
 
-/* For a block that is_watched, before it is freed. */
+/* For a block that may be a sample, before it is freed. */
 void sample_release(const void *block);
 
 /* Records that were ever used. They can be read with no lock, as statistics. */
@@ -26,4 +26,6 @@ const struct sample *sample_record(size_t index);
 /* Call after a dlclose: another library may come to the same addresses. */
 void samples_notice_unloads(void);
 
+void samples_lock(void);
+void samples_unlock(void);
 void samples_across_fork(enum fork_stage stage);

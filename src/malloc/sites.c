@@ -77,13 +77,19 @@ void site_credit(struct site_id id, size_t bytes)
     add_relaxed(&sites[id.index].allocated_bytes, bytes);
 }
 
-struct site_id site_record(const struct stack *stack, size_t bytes)
+struct site_id site_of_stack(const struct stack *stack)
 {
     uint16_t index = find(stack);
     if (!index)
         index = site_count() < CROWDED ? add(stack) : find_or_add_shortened(stack);
-    site_credit((struct site_id){index}, bytes);
     return (struct site_id){index};
+}
+
+struct site_id site_record(const struct stack *stack, size_t bytes)
+{
+    const struct site_id id = site_of_stack(stack);
+    site_credit(id, bytes);
+    return id;
 }
 
 void sites_across_fork(enum fork_stage stage)

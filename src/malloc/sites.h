@@ -22,7 +22,8 @@ struct site {
     _Atomic size_t allocated_bytes;
 };
 
-/* Finds or adds the site of a stack, and credits it with `bytes`. */
+/* These find or add the site of a stack. The second credits it with `bytes`. */
+struct site_id site_of_stack(const struct stack *stack);
 struct site_id site_record(const struct stack *stack, size_t bytes);
 void site_credit(struct site_id id, size_t bytes);
 

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-_Static_assert(CHUNK_SIZE / BLOCK_ALIGNMENT / 8 <= CHUNK_SIDE_SIZE, "the bitmap fits the side");
+_Static_assert(SLAB_BLOCK_LIMIT / 8 <= CHUNK_SIDE_SIZE, "the bitmap fits the side");
 
 enum {
     TICKS_TO_DISCARD = 2
@@ -26,13 +26,13 @@ struct slab *slab_create(uintptr_t chunk, struct pool_id pool, struct heap *owne
     slab->free_blocks = chunk_side(chunk);
     memset(slab->free_blocks, 0xff, words * sizeof(uint64_t));
     slab->free_blocks[words - 1] = low_bits(shape.capacity - (words - 1) * 64);
+    keep_order();
     slab->reciprocal = UINT32_MAX / shape.size + 1;
     return slab;
 }
 
 void slab_destroy(struct slab *slab)
 {
-    debug_assert(load_relaxed(&slab->watched) == 0);
     slab->reciprocal = 0;
     slab->owner = NULL;
 }
@@ -52,6 +52,7 @@ void slab_take(struct slab *slab, void **end, size_t count)
             *--end = (void *)(first + lowest_bit(blocks) * size);
             blocks &= blocks - 1;
         } while (blocks && end != stop);
+        keep_order();
         slab->free_blocks[word] = blocks;
         if (!blocks)
             slab->free_words &= ~bit(word);

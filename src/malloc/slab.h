@@ -7,12 +7,14 @@
 #include "base/list.h"
 #include "malloc/pools.h"
 
+#define SLAB_BLOCK_LIMIT (CHUNK_SIZE / BLOCK_ALIGNMENT)
+
 struct __attribute__((may_alias)) slab {
     /* Read by every free. The first two stay fixed while the slab has a block out. */
     uint32_t reciprocal; /* 2^32 / block size, rounded up; 0 if this is not a slab */
     struct pool_id pool;
     uint16_t block_size;
-    _Atomic uint64_t watched; /* block indices, modulo 64, that are samples */
+    _Atomic uint64_t watched; /* block indices, modulo 64, whose free is of interest */
 
     /* The rest is guarded by the owner's lock. */
     struct heap *owner;
@@ -38,6 +40,14 @@ ALWAYS_INLINE struct slab *slab_of(const void *address)
     return slab_in(leaf_of((uintptr_t)address), address);
 }
 
+/* Invariant always-accounted-for: a snapshot may catch a thread between any two instructions. Each
+ * block that the thread is moving must then be in its registers, on its stack, free in its slab or
+ * in a bin. This keeps the compiler from reordering the steps that see to that. */
+ALWAYS_INLINE void keep_order(void)
+{
+    atomic_signal_fence(memory_order_seq_cst);
+}
+
 struct block_position {
     size_t index;
     bool is_start; /* false also if the descriptor is not a slab's */
@@ -57,7 +67,7 @@ ALWAYS_INLINE size_t block_index(const struct slab *slab, const void *block)
     return position_in(slab, block).index;
 }
 
-/* True for every sample, and for a few other blocks. */
+/* True for the blocks that watches.h describes, and for a few others. */
 ALWAYS_INLINE bool is_watched(const struct slab *slab, size_t index)
 {
     return load_relaxed(&slab->watched) >> (index % 64) & 1;

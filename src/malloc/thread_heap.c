@@ -2,8 +2,11 @@
 
 #include "malloc/heap_list.h"
 #include "malloc/observer.h"
+#include "malloc/tracking.h"
 #include "os/late_key.h"
 #include "pages/jemalloc.h"
+
+#include <unistd.h>
 
 /* glibc frees a few blocks after a thread's destructors have run. A heap adopted that late would
  * never be given up, so a thread that only frees must first show that it does so for a living. */
@@ -33,13 +36,25 @@ void report_activity(struct caller caller)
         listener->active(caller);
 }
 
+void close_fast_path(void)
+{
+    this_thread.sample_countdown = -1;
+}
+
+ptrdiff_t *sample_countdown_of(struct heap *own)
+{
+    return unlikely(tracking.is_exact) ? &own->exact_countdown : &this_thread.sample_countdown;
+}
+
 void flush_own_bins(void)
 {
     for (struct bin *bin = this_thread.bins; bin < this_thread.bins + pool_count(); bin++) {
         if (bin->top == bin->bottom)
             continue;
+        bin_set_changing(bin, true);
         return_blocks(bin->bottom, (size_t)(bin->top - bin->bottom));
         bin->top = bin->bottom;
+        bin_set_changing(bin, false);
     }
 }
 
@@ -68,10 +83,16 @@ static void create_exit_key(void)
 
 static struct heap *own_heap(void)
 {
-    if (this_thread.heap || this_thread.exiting || !(this_thread.heap = heap_adopt()))
+    if (this_thread.heap || this_thread.exiting)
         return this_thread.heap;
+    /* Other libraries' constructors allocate before ours runs, and the loader before libc's. */
+    if (environ)
+        tracking_start();
+    if (!(this_thread.heap = heap_adopt()))
+        return NULL;
+    close_fast_path();
     this_thread.bins = this_thread.heap->bins;
-    sampler_restart(&this_thread.heap->sampler, &this_thread.sample_countdown);
+    sampler_restart(&this_thread.heap->sampler, sample_countdown_of(this_thread.heap));
 
     /* Last, because pthread_setspecific may allocate. */
     pthread_once(&exit_key_once, create_exit_key);

@@ -19,6 +19,11 @@ extern HIDDEN THREAD_LOCAL struct thread_state this_thread;
 struct heap *heap_for_allocating(void);
 struct heap *heap_for_freeing(void);
 
+/* In exact mode every allocation must take the slow path. The thread's own countdown then stays
+ * below zero, and samples are timed by another. */
+void close_fast_path(void);
+ptrdiff_t *sample_countdown_of(struct heap *own);
+
 /* Empties the calling thread's bins. */
 void flush_own_bins(void);
 

@@ -62,6 +62,11 @@ void *jemalloc_sees_mmap(void *address, size_t size)
     return memory ? memory : MAP_FAILED;
 }
 
+int jemalloc_sees_munmap(void *address, size_t size)
+{
+    return vm_unmap(range_at(address, size)) ? 0 : -1;
+}
+
 int jemalloc_sees_madvise(void *address, size_t size, int advice)
 {
     return advice == MADV_DONTNEED && vm_discard(range_at(address, size)) ? 0 : -1;

@@ -25,6 +25,10 @@ struct segment_entry {
     struct segment *_Atomic segment; /* NULL unless these addresses are cut into chunks */
     _Atomic bool mapped_once;        /* lets walks skip the addresses that were never ours */
     _Atomic bool huge;               /* collapsed by us; changes under the mappings lock */
+
+    /* For conservative collection. Each is set once, by the layer that lays it out. */
+    struct segment_sites *_Atomic sites;
+    struct segment_watch *_Atomic watch;
 };
 
 struct map_leaf {
@@ -62,6 +66,13 @@ static inline bool is_in_segment(const void *address)
 {
     return leaf_of((uintptr_t)address) && (uintptr_t)address / LEAF_SPAN < LEAF_COUNT &&
            load_relaxed(&segment_entry_of((uintptr_t)address)->segment);
+}
+
+/* Takes any word. */
+static inline bool may_be_in_heap(uintptr_t address)
+{
+    return address / LEAF_SPAN < LEAF_COUNT && leaf_of(address) &&
+           load_relaxed(&segment_entry_of(address)->mapped_once);
 }
 
 /* These three are called under the mappings lock. After page_map_reserve(size) has succeeded,

@@ -78,6 +78,12 @@ struct extent supply_take(struct extent_request request)
     return extent;
 }
 
+struct range supply_range(struct extent extent)
+{
+    return range_at(extent.start, extent.source == FROM_ARENA ? arena_capacity(extent.size)
+                                                              : mapping_size(extent.size));
+}
+
 void supply_give_back(struct extent extent)
 {
     sub_relaxed(&bytes_taken[extent.source], capacity(extent.source, extent.size));
@@ -86,7 +92,7 @@ void supply_give_back(struct extent extent)
         return;
     }
     /* Unmapping fails when it would split a mapping and vm.max_map_count is used up. */
-    const struct range range = range_at(extent.start, mapping_size(extent.size));
+    const struct range range = supply_range(extent);
     if (!mapping_destroy(range))
         vm_discard(range);
 }
@@ -95,8 +101,7 @@ static bool change_capacity(struct extent *extent, size_t size)
 {
     if (extent->source == FROM_ARENA)
         return size < VERY_LARGE && arena_resize_in_place(extent->start, size, &extent->fresh);
-    void *const start =
-        mapping_resize(range_at(extent->start, mapping_size(extent->size)), mapping_size(size));
+    void *const start = mapping_resize(supply_range(*extent), mapping_size(size));
     extent->start = start ? start : extent->start;
     extent->fresh = size > extent->size;
     return start != NULL;

@@ -30,5 +30,8 @@ struct extent_request {
 struct extent supply_take(struct extent_request request);
 void supply_give_back(struct extent extent);
 
+/* All of the addresses that are set aside for it. */
+struct range supply_range(struct extent extent);
+
 /* Resizes without copying, perhaps to a new address, or returns false with nothing changed. */
 bool supply_resize(struct extent *extent, size_t size);

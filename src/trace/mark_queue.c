@@ -17,6 +17,12 @@ struct packet_block {
 #define BLOCK_SIZE align_up(sizeof(struct packet_block), vm_page_size())
 #define IDLE_NAP ((struct duration){20000})
 
+/* A snapshot's threads share one record of the locks held, so their order cannot be checked. */
+static void lock_queue(struct mark_queue *queue)
+{
+    lock_acquire_from_anywhere(&queue->lock);
+}
+
 static struct packet *pop(struct packet **list)
 {
     struct packet *const packet = *list;
@@ -48,7 +54,7 @@ static struct packet *carve(struct mark_queue *queue)
 
 struct packet *packet_new(struct mark_queue *queue)
 {
-    lock_acquire(&queue->lock);
+    lock_queue(queue);
     struct packet *const packet = queue->unused ? pop(&queue->unused) : carve(queue);
     lock_release(&queue->lock);
     if (packet)
@@ -62,7 +68,7 @@ void packet_submit(struct mark_queue *queue, struct packet *packet)
 {
     if (!packet)
         return;
-    lock_acquire(&queue->lock);
+    lock_queue(queue);
     push(packet->count > 0 ? &queue->with_work : &queue->unused, packet);
     lock_release(&queue->lock);
 }
@@ -71,7 +77,7 @@ struct packet *packet_claim(struct mark_queue *queue)
 {
     if (mark_queue_is_empty(queue))
         return NULL;
-    lock_acquire(&queue->lock);
+    lock_queue(queue);
     struct packet *const packet = pop(&queue->with_work);
     lock_release(&queue->lock);
     return packet;
@@ -102,7 +108,7 @@ bool mark_queue_await_work(struct mark_queue *queue, size_t markers)
 
 void mark_queue_reset(struct mark_queue *queue)
 {
-    lock_acquire(&queue->lock);
+    lock_queue(queue);
     while (queue->with_work)
         push(&queue->unused, pop(&queue->with_work));
     lock_release(&queue->lock);
@@ -111,7 +117,7 @@ void mark_queue_reset(struct mark_queue *queue)
 
 void mark_queue_shrink(struct mark_queue *queue)
 {
-    lock_acquire(&queue->lock);
+    lock_queue(queue);
     while (queue->blocks && queue->blocks->next) {
         struct packet_block *const block = queue->blocks;
         queue->blocks = block->next;

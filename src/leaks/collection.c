@@ -1,0 +1,110 @@
+#include "leaks/collection.h"
+
+#include "base/notes.h"
+#include "leaks/analysis.h"
+#include "leaks/findings.h"
+#include "leaks/reclaim.h"
+#include "malloc/tracking.h"
+#include "os/process.h"
+#include "os/snapshot_process.h"
+#include "trace/stopped_world.h"
+#include "trace/turn.h"
+
+#include <errno.h>
+
+struct attempt {
+    const struct collection_order *order;
+    bool surveys_in_pause;
+    bool dooms;
+    struct capture capture;
+    struct snapshot_process snapshot;
+    int error;
+};
+
+static void take_snapshot(const struct stopped_world *world, void *context)
+{
+    struct attempt *const attempt = context;
+    struct analysis analysis = {
+        .roots = {world, &attempt->capture,
+                  .visit_managed_memory = attempt->order->visit_managed_memory,
+                  .is_cautious = attempt->dooms},
+        .threads = attempt->order->threads,
+        .dooms = attempt->dooms,
+    };
+    int error = attempt->surveys_in_pause ? capture_survey(&attempt->capture) : 0;
+    if (!error)
+        error =
+            capture_pointers(&attempt->capture, world->threads ? world->threads->id : thread_id());
+    attempt->error =
+        error ? error : snapshot_process_start(&attempt->snapshot, analyse_snapshot, &analysis);
+}
+
+static int pause_for_snapshot(struct attempt *attempt)
+{
+    attempt->capture = capture_new(attempt->dooms);
+    attempt->error = attempt->surveys_in_pause ? 0 : capture_survey(&attempt->capture);
+    if (!attempt->error) {
+        attempt->error = ETIMEDOUT;
+        turn_take();
+        findings_add_pause(world_pause(take_snapshot, attempt).length);
+        turn_end();
+    }
+    capture_free(&attempt->capture);
+    return attempt->error;
+}
+
+static bool receive(const struct attempt *attempt, void *bytes, size_t size)
+{
+    return snapshot_process_read(&attempt->snapshot, bytes, size, attempt->order->should_give_up);
+}
+
+static void reclaim(const struct attempt *attempt, size_t tract_count)
+{
+    struct tract_verdict verdict;
+    reclaim_forget_suspects();
+    for (size_t i = 0; i < tract_count && receive(attempt, &verdict, sizeof verdict); i++)
+        findings.reclaimed_bytes += reclaim_tract(&verdict);
+}
+
+static bool take_answer(const struct attempt *attempt)
+{
+    static struct answer answer;
+    const struct verdict_summary *const summary = &answer.summary;
+    if (!receive(attempt, &answer.summary, sizeof answer.summary) ||
+        !receive(attempt, answer.sites, summary->site_count * sizeof *answer.sites) ||
+        !receive(attempt, answer.links, summary->link_count * sizeof *answer.links))
+        return false;
+    if (attempt->dooms)
+        reclaim(attempt, summary->tract_count);
+    if (attempt->dooms && summary->has_unmatched_name)
+        note_set(NOTE_UNMATCHED_NAME, 0);
+    else if (attempt->dooms)
+        note_clear(NOTE_UNMATCHED_NAME);
+    findings_add(&answer);
+    return true;
+}
+
+static int try_to_collect(struct attempt *attempt)
+{
+    int error = pause_for_snapshot(attempt);
+    if (error)
+        return error;
+    const bool has_answered = take_answer(attempt);
+    error = snapshot_process_end(&attempt->snapshot);
+    return has_answered ? 0 : error ? error : ECANCELED;
+}
+
+int collect_blocks(const struct collection_order *order)
+{
+    struct attempt attempt = {order, .dooms = order->may_free && tracking.gc == GC_RECLAIM};
+    if (attempt.dooms)
+        reclaim_begin();
+    int error = try_to_collect(&attempt);
+    if (error == ESTALE) {
+        attempt.surveys_in_pause = true;
+        error = try_to_collect(&attempt);
+    }
+    if (attempt.dooms)
+        reclaim_end();
+    return error;
+}
