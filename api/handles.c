@@ -2,15 +2,20 @@
 #include "api.h"
 
 #include "managed/barrier.h"
+#include "managed/eden.h"
 #include "managed/handles.h"
 #include "managed/pins.h"
+#include "managed/remembered.h"
 #include "trace/world.h"
 
 static uintptr_t create(enum strength strength, void *object, struct finalizer finalizer)
 {
     slow_path_begin();
     const uintptr_t bits = handle_create(strength, object_or_null(object), finalizer);
+    if (bits)
+        remember_if_young(handle_slot(strength, bits), (uintptr_t)object);
     slow_path_end();
+    eden_check_remembered();
     if (!bits)
         errno = ENOMEM;
     return bits;
@@ -35,9 +40,10 @@ void *hh_deref_slowly_(hh_handle handle)
     return handle.bits ? hh_load(handle_slot(STRONG, handle.bits)) : NULL;
 }
 
+/* The inline store would take the entry for a part of some page of the heap. */
 void hh_handle_set(hh_handle handle, void *object)
 {
-    hh_store(handle_slot(STRONG, handle.bits), (void *)object_or_null(object));
+    hh_store_slowly_(handle_slot(STRONG, handle.bits), (void *)object_or_null(object));
 }
 
 void hh_handle_release(hh_handle handle)

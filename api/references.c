@@ -2,7 +2,9 @@
 #include "api.h"
 
 #include "managed/barrier.h"
+#include "managed/eden.h"
 #include "managed/load_trace.h"
+#include "managed/remembered.h"
 
 void *hh_load_slowly_(hh_ref *ref)
 {
@@ -22,7 +24,17 @@ void hh_store_slowly_(hh_ref *ref, void *object)
     store_release(slot_of(ref), barrier_word((uintptr_t)object)); /* for barrier_load */
     if (load_relaxed(&phase.is_tracing))
         record_store();
+    remember_if_young(ref, (uintptr_t)object);
     slow_path_end();
+    eden_check_remembered();
+}
+
+void hh_remember_(hh_ref *ref, void *object)
+{
+    no_stop_begin();
+    remember_if_young(ref, (uintptr_t)object);
+    no_stop_end();
+    eden_check_remembered();
 }
 
 /* Once healed, the slot can differ from the expected word only by holding another object, or the
@@ -36,7 +48,10 @@ bool hh_compare_and_swap(hh_ref *ref, void *expected, void *desired)
         is_swapped =
             atomic_compare_exchange_strong(slot_of(ref), &word, barrier_word((uintptr_t)desired));
     }
+    if (is_swapped)
+        remember_if_young(ref, (uintptr_t)desired);
     slow_path_end();
+    eden_check_remembered();
     return is_swapped;
 }
 

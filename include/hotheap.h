@@ -143,6 +143,20 @@ typedef struct hh_stats {
     uint64_t pause_p99_ns; /* the top of its histogram bucket, or the maximum */
     uint64_t pause_max_ns;
     uint64_t paced_ns; /* that allocating threads have waited for the collector */
+
+    uint64_t young_bytes;  /* the part of heap_bytes that is young */
+    uint64_t eden_bytes;   /* allocated between young collections; 0 while new objects are old */
+    uint64_t tenuring_age; /* how many of those an object survives to become old */
+    uint64_t young_collections;
+    uint64_t young_collections_in_cycles; /* that ran while the old generation was collected */
+    uint64_t young_collections_cut_short; /* that ran out of time, and made the rest old */
+    uint64_t bytes_allocated_young;
+    uint64_t bytes_survived; /* counted again at each young collection */
+    uint64_t bytes_promoted; /* by copying, or with their pages */
+    uint64_t bytes_copied_by_helpers;
+
+    uint64_t compactions; /* in place */
+    uint64_t bytes_slid;
 } hh_stats;
 
 /* Pass sizeof *stats. */
@@ -163,6 +177,8 @@ struct hh_barrier_ {
     uintptr_t load_colour;     /* never 0, so a null slot does not pass */
     uintptr_t largest_address; /* never changes; also the mask that takes the colour off */
     uintptr_t store_colour;    /* 0 sends every store down the slow path */
+    const uint8_t *ages;       /* for each 256 KiB; not 0 where objects may be young */
+    uintptr_t age_mask;        /* of an index into those */
 };
 
 struct hh_buffer_ {
@@ -181,6 +197,7 @@ extern __thread struct hh_buffer_ hh_thread_buffer_ __attribute__((tls_model("in
 void *hh_new_slowly_(const hh_type *type);
 void *hh_load_slowly_(hh_ref *ref);
 void hh_store_slowly_(hh_ref *ref, void *object);
+void hh_remember_(hh_ref *ref, void *object);
 void *hh_deref_slowly_(hh_handle handle);
 
 #define HH_PEEK_(word) __atomic_load_n(&(word), __ATOMIC_RELAXED)
@@ -229,6 +246,12 @@ static inline void *hh_load(hh_ref *ref)
     return (void *)word;
 }
 
+static inline bool hh_is_young_(const void *address)
+{
+    return HH_PEEK_(hh_barrier_state_.ages[(uintptr_t)address >> 18 & hh_barrier_state_.age_mask]);
+}
+
+/* The ages are read after the store: a pause in between sees the slot, or keeps the object. */
 static inline void hh_store(hh_ref *ref, void *object)
 {
     if (!object) {
@@ -237,10 +260,14 @@ static inline void hh_store(hh_ref *ref, void *object)
     }
     HH_HOLD_(object);
     const uintptr_t colour = HH_PEEK_(hh_barrier_state_.store_colour);
-    if (__builtin_expect(colour != 0, 1))
-        __atomic_store_n(&ref->bits, (uintptr_t)object | colour, __ATOMIC_RELEASE);
-    else
+    if (__builtin_expect(colour == 0, 0)) {
         hh_store_slowly_(ref, object);
+        return;
+    }
+    __atomic_store_n(&ref->bits, (uintptr_t)object | colour, __ATOMIC_RELEASE);
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    if (!hh_is_young_(ref) && __builtin_expect(hh_is_young_(object), 0))
+        hh_remember_(ref, object);
 }
 
 static inline void *hh_deref(hh_handle handle)

@@ -46,6 +46,7 @@ libruntime_la_SOURCES = $(trace_sources) $(managed_sources) \
 	src/policy/sampling.c src/policy/sampling.h \
 	src/policy/schedule.c src/policy/schedule.h \
 	src/policy/temperature.c src/policy/temperature.h \
+	src/policy/young.c src/policy/young.h \
 	src/pages/arenas.c src/pages/arenas.h \
 	src/pages/chunks.c src/pages/chunks.h \
 	src/pages/jemalloc.c src/pages/jemalloc.h \

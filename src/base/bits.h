@@ -19,6 +19,11 @@ static inline size_t lowest_bit(uint64_t set)
     return (unsigned)__builtin_ctzll(set);
 }
 
+static inline size_t highest_bit(uint64_t set)
+{
+    return 63 - (unsigned)__builtin_clzll(set);
+}
+
 static inline size_t count_bits(uint64_t set)
 {
     return (unsigned)__builtin_popcountll(set);

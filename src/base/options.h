@@ -39,6 +39,8 @@ struct options {
     size_t max_heap;   /* 0 for auto */
     size_t gc_threads; /* 0 for auto */
     struct duration pause_target;
+    enum knob young;
+    size_t young_size; /* 0 for auto */
     enum knob hotness;
     enum knob cold_page;
     enum knob relocate_all;

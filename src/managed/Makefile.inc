@@ -3,8 +3,11 @@ managed_sources = \
 	src/managed/agenda.c src/managed/agenda.h \
 	src/managed/allocate.c src/managed/allocate.h \
 	src/managed/barrier.h \
+	src/managed/bricks.c src/managed/bricks.h \
 	src/managed/collector.c src/managed/collector.h \
+	src/managed/copy.h \
 	src/managed/cycle.c src/managed/cycle.h \
+	src/managed/eden.c src/managed/eden.h \
 	src/managed/handles.c src/managed/handles.h \
 	src/managed/lanes.c src/managed/lanes.h \
 	src/managed/load_trace.c src/managed/load_trace.h \
@@ -17,13 +20,21 @@ managed_sources = \
 	src/managed/object.h \
 	src/managed/pacer.c src/managed/pacer.h \
 	src/managed/page_pool.c src/managed/page_pool.h \
+	src/managed/page_work.c src/managed/page_work.h \
+	src/managed/pause.c src/managed/pause.h \
 	src/managed/phase.c src/managed/phase.h \
 	src/managed/pins.c src/managed/pins.h \
 	src/managed/raw_pointers.c src/managed/raw_pointers.h \
 	src/managed/relocate.c src/managed/relocate.h \
+	src/managed/remembered.c src/managed/remembered.h \
 	src/managed/scan.h \
+	src/managed/scavenger.c src/managed/scavenger.h \
+	src/managed/slide.c src/managed/slide.h \
+	src/managed/slot_set.c src/managed/slot_set.h \
 	src/managed/space.c src/managed/space.h \
 	src/managed/statistics.c src/managed/statistics.h \
 	src/managed/sweep.c src/managed/sweep.h \
 	src/managed/types.c src/managed/types.h \
-	src/managed/verify.c src/managed/verify.h
+	src/managed/verify.c src/managed/verify.h \
+	src/managed/young.c src/managed/young.h \
+	src/managed/young_pages.c src/managed/young_pages.h

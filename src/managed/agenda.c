@@ -2,20 +2,25 @@
 
 #include "base/settings.h"
 #include "managed/cycle.h"
+#include "managed/eden.h"
 #include "managed/load_trace.h"
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
 #include "managed/relocate.h"
 #include "managed/statistics.h"
+#include "managed/young.h"
 #include "os/process.h"
 #include "os/resources.h"
+#include "policy/heap_size.h"
 
 #define IDLE_TIME milliseconds(1000)
 
 static struct locality_tuner tuner;
 static struct moment next_trace;
 static struct moment quiet_since; /* the latest cycle, relocation or allocation */
-static size_t taken_then;         /* bytes of pages, for objects and for copies */
+static struct moment next_census;
+static unsigned futile_censuses; /* in a row */
+static size_t taken_then;        /* bytes of pages, for objects and for copies */
 
 static bool tunes_locality(void)
 {
@@ -23,22 +28,48 @@ static bool tunes_locality(void)
            heap_bytes() >= CACHE_SIZED_HEAP;
 }
 
-static struct duration cycle(enum cycle_kind kind)
+static struct duration after_cycle(bool succeeded, struct moment start, size_t kept_bytes)
 {
-    const bool succeeded = run_cycle(kind, false);
-    discard_free_pages(bytes_until_goal() + bytes_until_goal() / 4);
+    discard_free_pages(kept_bytes + eden_reserve(clock_now()));
     quiet_since = clock_now();
+    next_census = moment_after(quiet_since,
+                               census_interval(time_between(start, quiet_since), futile_censuses));
     return milliseconds(succeeded ? 0 : 1000);
 }
 
-/* Every fourth step opens a relocation with no marking before it. */
+static struct duration cycle(enum cycle_kind kind)
+{
+    const struct moment start = clock_now();
+    const bool succeeded = run_cycle(kind, false);
+    futile_censuses = 0;
+    return after_cycle(succeeded, start, bytes_until_goal() + bytes_until_goal() / 4);
+}
+
+/* Objects can die with nothing being allocated, and only a marking finds that out. */
+static struct duration census(void)
+{
+    const struct moment start = clock_now();
+    const size_t before = heap_bytes() - young_bytes();
+    const bool succeeded = shrink_heap(false);
+    futile_censuses = heap_bytes() < before - before / 8 ? 0 : futile_censuses + 1;
+    return after_cycle(succeeded, start, 0);
+}
+
+static bool wants_census(struct moment now)
+{
+    if (!next_census.ns || heap_bytes() < 2 * CACHE_SIZED_HEAP)
+        next_census = moment_after(now, census_interval(milliseconds(0), 0));
+    return has_come(next_census, now) && !tuner_is_busy(&tuner, now);
+}
+
+/* Every fourth step opens a relocation with no marking before it, and every seventh slides. */
 static struct duration stress(void)
 {
     static size_t steps;
     if (++steps % 4 == 0 && settings.relocate_all == KNOB_AUTO)
         run_locality_cycle();
     else
-        cycle(CYCLE_ROUTINE);
+        cycle(steps % 7 == 0 ? CYCLE_SLIDE : CYCLE_ROUTINE);
     return milliseconds(1);
 }
 
@@ -57,7 +88,7 @@ static bool colours_are_running_out(void)
 static void warm_pages_ahead(void)
 {
     if (needs_warm_pages() && usable_processors() > 1)
-        for (int frames = 0; frames < 4 && warm_free_pages(); frames++)
+        for (int frames = 0; frames < 4 && !eden_is_due() && warm_free_pages(); frames++)
             continue;
 }
 
@@ -71,6 +102,7 @@ static void watch_locality(struct moment now)
 
 struct duration agenda_step(void)
 {
+    collect_young_if_due();
     const struct moment now = clock_now();
     if (settings.stress)
         return stress();
@@ -78,8 +110,10 @@ struct duration agenda_step(void)
     if (pacer_wants_cycle(tuner.is_relocating) || colours_are_running_out() ||
         bytes_of_copies() > max_size(512 * MIB, heap_usage.total.live / 2))
         return cycle(CYCLE_ROUTINE);
+    if (wants_census(now))
+        return census();
 
-    const size_t taken = counters.allocated_bytes + bytes_of_copies();
+    const size_t taken = old_growth() + bytes_of_copies();
     if (taken != taken_then) {
         taken_then = taken;
         quiet_since = now;
@@ -91,7 +125,7 @@ struct duration agenda_step(void)
             return cycle(has_unfinished_evacuation() ? CYCLE_TIDY : CYCLE_ROUTINE);
         if (has_unfinished_evacuation())
             return cycle(CYCLE_TIDY);
-        discard_free_pages(0);
+        discard_free_pages(eden_reserve(now));
     }
 
     if (!tunes_locality())

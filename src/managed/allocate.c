@@ -1,6 +1,7 @@
 #include "managed/allocate.h"
 
 #include "managed/collector.h"
+#include "managed/eden.h"
 #include "managed/lanes.h"
 #include "managed/object.h"
 #include "managed/pacer.h"
@@ -9,15 +10,13 @@
 #include <errno.h>
 #include <string.h>
 
-#define LARGEST_FOR_GAPS ((size_t)512)
-
 enum {
     MOST_COLLECTIONS = 16
 };
 
 /* Zeroing can take long, so it happens outside the slow path. Until it is done the object passes
  * for data, which no collector scans. */
-static uintptr_t try_large(const struct type *type, size_t size, size_t *taken_bytes)
+static uintptr_t try_large(const struct type *type, size_t size, struct taken_room *taken)
 {
     bool is_zero;
     slow_path_begin();
@@ -28,20 +27,20 @@ static uintptr_t try_large(const struct type *type, size_t size, size_t *taken_b
     if (!object)
         return 0;
 
-    *taken_bytes += align_up(size, PAGE_BYTES);
+    taken->old += align_up(size, PAGE_BYTES);
     if (!is_zero)
         memset((void *)object, 0, size - HEADER_SIZE);
     store_release(header_word(object), make_header(type->index, size)); /* for header_of */
     return object;
 }
 
-static uintptr_t try_small(const struct type *type, size_t size, size_t *taken_bytes)
+static uintptr_t try_small(const struct type *type, size_t size, struct taken_room *taken)
 {
     const enum lane_kind lane = type->scan == SCAN_EVERY_WORD ? LANE_CONSERVATIVE
                                 : size > LARGEST_FOR_GAPS     ? LANE_MEDIUM
                                                               : LANE_SMALL;
     slow_path_begin();
-    uintptr_t object = lane_allocate(lane, size, make_header(type->index, size), taken_bytes);
+    uintptr_t object = lane_allocate(lane, size, make_header(type->index, size), taken);
     HH_HOLD_(object);
     slow_path_end();
     return object;
@@ -49,17 +48,19 @@ static uintptr_t try_small(const struct type *type, size_t size, size_t *taken_b
 
 static uintptr_t try_once(const struct type *type, size_t size)
 {
-    size_t taken_bytes = 0;
-    uintptr_t object = size > LARGEST_SMALL_OBJECT ? try_large(type, size, &taken_bytes)
-                                                   : try_small(type, size, &taken_bytes);
-    if (taken_bytes > 0)
-        pacer_charge(taken_bytes);
+    struct taken_room taken = {0};
+    uintptr_t object =
+        size > LARGEST_SMALL_OBJECT ? try_large(type, size, &taken) : try_small(type, size, &taken);
+    if (taken.young > 0)
+        eden_charge(taken.young);
+    if (taken.old > 0)
+        pacer_charge(taken.old);
     HH_HOLD_(object);
     return object;
 }
 
 /* Other threads may take what a collection frees, so only one that left no room counts against
- * the request. The first is an ordinary cycle, and those after it compact. */
+ * the request. The first is an ordinary cycle, and those after it compact in place. */
 static NOINLINE uintptr_t collect_and_retry(const struct type *type, size_t size)
 {
     size_t fruitless = 0;

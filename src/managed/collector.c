@@ -10,6 +10,7 @@
 #include "managed/page_pool.h"
 #include "managed/pins.h"
 #include "managed/statistics.h"
+#include "managed/young.h"
 #include "os/event.h"
 #include "os/process.h"
 #include "os/sandbox.h"
@@ -42,16 +43,13 @@ void collector_set_chore(void (*function)(void))
     chore = function;
 }
 
-/* The second cycle heals the slots of what the first has moved, which frees the old pages. */
 static bool serve(unsigned kinds)
 {
     if (kinds == bit(COLLECT_ROUTINELY))
         return run_cycle(CYCLE_ROUTINE, true);
     /* With none, the previous step took this request's kind but not its ticket. */
     const bool needs_room = kinds == 0 || kinds & bit(COLLECT_FOR_ROOM);
-    const bool succeeded = run_cycle(CYCLE_COMPACT, true) &&
-                           (!(needs_room || has_unfinished_evacuation()) ||
-                            run_cycle(needs_room ? CYCLE_SCAVENGE : CYCLE_TIDY, true));
+    const bool succeeded = needs_room ? run_cycle(CYCLE_SLIDE, true) : shrink_heap(true);
     if (kinds != bit(COLLECT_FOR_ROOM))
         discard_free_pages(0);
     return succeeded;
@@ -147,12 +145,25 @@ void collector_wake(void)
     event_signal(&wake_up);
 }
 
-void collector_poke(bool urgent)
+uint32_t collector_wakings(void)
+{
+    return event_count(&wake_up);
+}
+
+void collector_sleep(uint32_t seen_wakings, struct duration at_most)
+{
+    event_wait(&wake_up, seen_wakings, at_most);
+}
+
+bool collector_poke(bool urgent)
 {
     const bool is_needed = urgent || settings.stress || heap_bytes() >= CACHE_SIZED_HEAP ||
                            (settings.report[0] && settings.report_interval.ns > 0);
-    if (is_needed && start_if_stopped() && urgent && !settings.stress)
+    if (is_needed && !start_if_stopped())
+        return false;
+    if (urgent && !settings.stress)
         event_signal(&wake_up);
+    return true;
 }
 
 static void wait_for_step(uint32_t seen, struct duration at_most, bool is_pacing)
@@ -200,6 +211,9 @@ static void thread_across_fork(enum fork_stage stage)
     is_running = is_stopping = cannot_collect = false;
     kinds_requested = 0;
     tickets_served = tickets_drawn;
+    /* Another thread may have stored a reference, and not lived to remember it. */
+    if (young_bytes() > 0)
+        tenure_all();
 }
 
 void managed_across_fork(enum fork_stage stage)

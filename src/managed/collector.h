@@ -4,11 +4,16 @@
 #include "base/duration.h"
 #include "base/lock.h"
 
-/* Starts the thread if the heap is large enough to need one. With `urgent`, wakes it too. */
-void collector_poke(bool urgent);
+/* Starts the thread if the heap is large enough to need one. With `urgent`, wakes it too.
+ * Returns false if one is needed and there can be none. */
+bool collector_poke(bool urgent);
 
 /* Only wakes it. This one may be called inside a slow path. */
 void collector_wake(void);
+
+/* For the collector itself: sleeps until it is woken, or for `at_most`. */
+uint32_t collector_wakings(void);
+void collector_sleep(uint32_t seen_wakings, struct duration at_most);
 
 /* Returns when the current cycle ends, or sooner. */
 void collector_wait_for_cycle(struct duration at_most);

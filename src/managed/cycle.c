@@ -1,22 +1,22 @@
 #include "managed/cycle.h"
 
-#include "base/notes.h"
 #include "base/settings.h"
+#include "managed/eden.h"
 #include "managed/handles.h"
 #include "managed/marking.h"
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
+#include "managed/pause.h"
 #include "managed/relocate.h"
+#include "managed/slide.h"
 #include "managed/statistics.h"
 #include "managed/sweep.h"
-#include "managed/verify.h"
+#include "managed/young.h"
 #include "os/resources.h"
-#include "os/thread.h"
 #include "policy/heap_size.h"
-#include "trace/world.h"
+#include "trace/workers.h"
 
 enum {
-    PAUSE_ATTEMPTS = 4,
     HURRIED_ENDS = 4, /* attempts to end marking within the pause target */
 };
 
@@ -36,39 +36,11 @@ bool has_unfinished_evacuation(void)
     return is_evacuating;
 }
 
-struct pause {
-    pause_work *work;
-    void *context;
-};
-
-static void work_and_verify(const struct stopped_world *world, void *context)
-{
-    const struct pause *const pause = context;
-    verify_before_pause_work();
-    pause->work(world, pause->context);
-    verify_after_pause_work(world);
-}
-
-static bool pause_for(pause_work *work, void *context)
-{
-    for (int attempt = 0; attempt < PAUSE_ATTEMPTS; attempt++) {
-        const struct pause_result result =
-            world_pause(work_and_verify, &(struct pause){work, context});
-        if (result.happened) {
-            count_pause(result.length);
-            return true;
-        }
-        counters.postponed_pauses++;
-        note_set(NOTE_PAUSE_POSTPONED, 0);
-        /* The other threads were held up too, and get at least as long to run. */
-        thread_nap((struct duration){2 * result.length.ns + 1000000});
-    }
-    return false;
-}
-
 static void start_marking(const struct stopped_world *world, void *context)
 {
     (void)context;
+    forget_promotion_buffers();
+    tenure_all();
     marking_start(world);
     pacer_marking_started();
 }
@@ -81,21 +53,42 @@ struct ending {
 static void end_marking(const struct stopped_world *world, void *context)
 {
     struct ending *const ending = context;
+    forget_promotion_buffers();
     ending->has_ended = marking_try_to_end(world, ending->budget);
 }
 
 static void open_relocation(const struct stopped_world *world, void *allowance)
 {
+    forget_promotion_buffers();
     relocation_open(world, *(const size_t *)allowance);
+}
+
+static void open_relocation_of_all(const struct stopped_world *world, void *allowance)
+{
+    tenure_all();
+    open_relocation(world, allowance);
+}
+
+/* What is about to become old wholesale would be garbage for the most part. */
+static void thin_out_young(void)
+{
+    if (young_bytes() > 2 * MIB && eden_is_open())
+        collect_young();
 }
 
 static bool mark_heap(size_t threads)
 {
-    if (!marking_prepare() || !pause_for(start_marking, NULL))
+    if (!marking_prepare())
+        return false;
+    thin_out_young();
+    if (!pause_for(start_marking, NULL))
         return false;
     struct ending ending = {0};
     for (int attempt = 0; !ending.has_ended; attempt++) {
-        mark_concurrently(threads);
+        do
+            collect_young_if_due();
+        while (!mark_concurrently(threads));
+        collect_young_if_due();
         ending.budget.ns = attempt < HURRIED_ENDS ? settings.pause_target.ns / 4 + 1 : 0;
         if (mark_queue_is_spoiled(&mark_work) || !pause_for(end_marking, &ending)) {
             marking_abandon();
@@ -117,9 +110,9 @@ static struct sweep_plan plan_for(enum cycle_kind kind)
     const bool is_tight = heap_bytes() + bytes_until_goal() > heap_limit() / 8 * 7;
     struct sweep_plan plan = {
         .last_refill_step =
-            (is_tight || kind == CYCLE_SCAVENGE ? NEARLY_FULL : SEVEN_EIGHTHS_FULL) - 1,
+            (is_tight || kind == CYCLE_SLIDE ? NEARLY_FULL : SEVEN_EIGHTHS_FULL) - 1,
     };
-    if (kind == CYCLE_TIDY || kind == CYCLE_SCAVENGE)
+    if (kind == CYCLE_TIDY || kind == CYCLE_SLIDE)
         return plan;
 
     const bool is_as_in_paper = settings.relocate_all != KNOB_AUTO || settings.cold_confidence >= 0;
@@ -137,7 +130,20 @@ static size_t thread_count(bool awaited)
     return collector_threads(usable_processors(), heap_bytes(), awaited || pacer_was_outrun());
 }
 
-static bool collect(enum cycle_kind kind, size_t threads)
+static void evacuate(size_t threads)
+{
+    for (size_t next_page = 0; !evacuate_from(&next_page, threads);)
+        collect_young_if_due();
+}
+
+static void slide(const struct stopped_world *world, void *threads)
+{
+    forget_promotion_buffers();
+    tenure_all();
+    slide_heap(world, *(const size_t *)threads);
+}
+
+static bool collect(enum cycle_kind kind, size_t threads, bool may_slide)
 {
     if (is_evacuating)
         evacuate(threads);
@@ -146,21 +152,40 @@ static bool collect(enum cycle_kind kind, size_t threads)
     pacer_marking_ended();
     sweep_weak_handles();
 
+    const size_t candidate_bytes = sweep(plan_for(kind));
     size_t allowance = heap_limit();
-    is_evacuating = sweep(plan_for(kind)) && pause_for(open_relocation, &allowance);
-    if (is_evacuating &&
-        (kind == CYCLE_COMPACT || !is_on(settings.lazy_relocate, true, phase.cycle % 3 != 0)))
-        evacuate(threads);
+    is_evacuating = false;
+    if (kind == CYCLE_SLIDE || (may_slide && candidate_bytes > excess(allowance, heap_bytes()))) {
+        threads = workers_available(threads);
+        pause_for(slide, &threads);
+    } else if (candidate_bytes > 0) {
+        is_evacuating = pause_for(open_relocation, &allowance);
+    }
+    if (is_evacuating) {
+        collect_young_if_due();
+        if (kind == CYCLE_COMPACT || !is_on(settings.lazy_relocate, true, phase.cycle % 3 != 0))
+            evacuate(threads);
+    }
     counters.cycles++;
     return true;
 }
 
+/* A young collection that is cut short leaves corpses, which a slide cannot deal with. */
 bool run_cycle(enum cycle_kind kind, bool awaited)
 {
+    const bool may_slide = kind == CYCLE_SLIDE || (kind == CYCLE_COMPACT && awaited);
+    eden_defer(may_slide);
     pacer_cycle_begins();
-    const bool succeeded = collect(kind, thread_count(awaited));
+    const bool succeeded = collect(kind, thread_count(awaited), may_slide);
     pacer_cycle_ends();
+    eden_defer(false);
     return succeeded;
+}
+
+/* The second cycle heals the slots of what the first has moved, which frees the old pages. */
+bool shrink_heap(bool awaited)
+{
+    return run_cycle(CYCLE_COMPACT, awaited) && (!is_evacuating || run_cycle(CYCLE_TIDY, awaited));
 }
 
 /* Copies are extra memory until the next cycle, so they may take only part of what is left. */
@@ -168,7 +193,8 @@ void run_locality_cycle(void)
 {
     const size_t wanted = max_size(256 * MIB, heap_usage.total.live / 4);
     size_t allowance = min_size(wanted, excess(heap_limit(), heap_bytes()) / 2);
+    thin_out_young();
     choose_all_pages();
-    if (pause_for(open_relocation, &allowance))
+    if (pause_for(open_relocation_of_all, &allowance))
         counters.locality_cycles++;
 }

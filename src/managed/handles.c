@@ -78,8 +78,8 @@ hh_ref *handle_slot(enum strength strength, uintptr_t handle)
 {
     const struct table *const table = &tables[strength];
     entry *const named = (entry *)address_in(handle);
-    const struct range used = {table->addresses.start, load_relaxed(&table->used_end)};
-    if (!range_holds(used, (uintptr_t)named) || (uintptr_t)named % table->entry_size)
+    if (!range_holds(used_handle_addresses(strength), (uintptr_t)named) ||
+        (uintptr_t)named % table->entry_size)
         fatal_at("not a handle:", (void *)handle);
     if (peek(named->owner) != handle)
         fatal_at("use of a released handle", (void *)handle);
@@ -138,9 +138,24 @@ void visit_handles(enum strength strength, slot_visitor *visit, void *context)
         visit(&((entry *)at)->ref, context);
 }
 
-struct range finalizer_words(void)
+struct range handle_addresses(enum strength strength)
 {
-    return (struct range){tables[WEAK].addresses.start, load_relaxed(&tables[WEAK].used_end)};
+    return tables[strength].addresses;
+}
+
+struct range used_handle_addresses(enum strength strength)
+{
+    return (struct range){tables[strength].addresses.start,
+                          load_relaxed(&tables[strength].used_end)};
+}
+
+void clear_weak_slot(hh_ref *slot, uintptr_t word)
+{
+    lock_acquire(&lock);
+    if (atomic_compare_exchange_strong(slot_of(slot), &word, 0) &&
+        ((struct weak_entry *)slot)->finalizer.function)
+        push(&first_queued, (entry *)slot);
+    lock_release(&lock);
 }
 
 static void sweep_slot(hh_ref *slot, void *context)
@@ -153,15 +168,10 @@ static void sweep_slot(hh_ref *slot, void *context)
     const uintptr_t healed =
         has_died(word) ? 0
                        : current_copy(address_in(word), &header) | phase.good | COLOUR_OF_COLLECTOR;
-    if (healed) {
+    if (healed)
         atomic_compare_exchange_strong(slot_of(slot), &word, healed);
-        return;
-    }
-    lock_acquire(&lock);
-    if (atomic_compare_exchange_strong(slot_of(slot), &word, 0) &&
-        ((struct weak_entry *)slot)->finalizer.function)
-        push(&first_queued, (entry *)slot);
-    lock_release(&lock);
+    else
+        clear_weak_slot(slot, word);
 }
 
 void sweep_weak_handles(void)

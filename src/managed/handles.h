@@ -41,7 +41,11 @@ void visit_handles(enum strength strength, slot_visitor *visit, void *context);
  */
 void sweep_weak_handles(void);
 
-/* The entries that may hold a finalizer. */
-struct range finalizer_words(void);
+/* Nulls a weak slot whose object has died, unless it has changed, and queues its finalizer. */
+void clear_weak_slot(hh_ref *slot, uintptr_t word);
+
+/* Where a table's entries can be, and where they are. */
+struct range handle_addresses(enum strength strength);
+struct range used_handle_addresses(enum strength strength);
 
 void handles_across_fork(enum fork_stage stage);

@@ -1,5 +1,6 @@
 #include "managed/lanes.h"
 
+#include "managed/eden.h"
 #include "managed/lookup.h"
 #include "managed/page_pool.h"
 #include "managed/phase.h"
@@ -85,23 +86,50 @@ void lanes_end_marking(struct mutator *mutator)
             hold_page(lane);
 }
 
+void lanes_flag_pages(bool is_set)
+{
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
+        for (struct lane *lane = mutator->lanes; lane < mutator->lanes + LANE_COUNT; lane++)
+            if (lane->page)
+                lane->page->is_in_lane = is_set;
+}
+
+void lanes_restart_young_runs(void)
+{
+    for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));) {
+        for (enum lane_kind kind = 0; kind < LANE_COUNT; kind++) {
+            const uintptr_t next = buffer_of(mutator, kind)->next;
+            if (next < mutator->lanes[kind].buffer_end && is_young(next))
+                bitmap_add(space.runs, next);
+        }
+    }
+}
+
 /* A marker that looks a raw pointer up adds starts of runs too. */
 static void start_run(uintptr_t object)
 {
     bitmap_claim(space.runs, object, load_relaxed(&phase.is_marking));
 }
 
-/* A medium object would skip the gaps that small ones can use, so it tries those last. */
+/* Young pages are always whole. A medium object would skip the gaps that small ones can use, so it
+ * tries those last. */
 static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_kind kind,
-                      size_t *taken_bytes)
+                      struct taken_room *taken)
 {
     const enum page_kind page_kind = kind == LANE_CONSERVATIVE ? PAGE_CONSERVATIVE : PAGE_MOVABLE;
+    const uint8_t age = kind != LANE_CONSERVATIVE && eden_is_open() ? AGE_EDEN : AGE_OLD;
     bool is_zero = false;
-    struct page *refill = kind == LANE_MEDIUM ? NULL : take_refillable_page(page_kind);
-    struct page *page = refill ? refill : take_free_page(page_kind, FOR_NEW_OBJECTS, &is_zero);
+    struct page *refill = kind == LANE_MEDIUM || age ? NULL : take_refillable_page(page_kind);
+    struct page *page = refill;
+    if (!page)
+        page = kind == LANE_CONSERVATIVE ? take_conservative_page(&is_zero)
+                                         : take_movable_page(age, FOR_NEW_OBJECTS, &is_zero);
     if (!page && !(page = refill = take_refillable_page(page_kind)))
         return false;
-    *taken_bytes += refill ? page->gap_bytes : PAGE_BYTES;
+    if (refill)
+        taken->old += page->gap_bytes;
+    else
+        *(age ? &taken->young : &taken->old) += PAGE_BYTES;
     buffer->next = first_object_of(page);
     *lane = (struct lane){
         .page = page,
@@ -139,7 +167,7 @@ static void open_buffer(struct lane *lane, struct hh_buffer_ *buffer, size_t siz
     buffer->limit = lane->buffer_end = end;
 }
 
-uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, size_t *taken_bytes)
+uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, struct taken_room *taken)
 {
     struct lane *const lane = &this_mutator.lanes[kind];
     struct hh_buffer_ *const buffer = buffer_of(&this_mutator, kind);
@@ -147,7 +175,7 @@ uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, size_
         log_new_objects(&this_mutator, lane);
         while (!lane->page || lane->is_spent || !find_gap(lane, buffer, size)) {
             release(&this_mutator, kind);
-            if (!take_page(lane, buffer, kind, taken_bytes))
+            if (!take_page(lane, buffer, kind, taken))
                 return 0;
         }
         open_buffer(lane, buffer, size);

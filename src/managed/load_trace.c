@@ -1,7 +1,7 @@
 #include "managed/load_trace.h"
 
+#include "managed/collector.h"
 #include "managed/phase.h"
-#include "os/event.h"
 
 enum {
     TRACE_LENGTH = 4096
@@ -14,7 +14,6 @@ static _Atomic size_t length;
 static size_t stale_count;
 static size_t store_count;
 static uint64_t sites;
-static struct event filled;
 static THREAD_LOCAL char self;
 
 static void stop_tracing(void)
@@ -44,7 +43,7 @@ void record_load(uintptr_t object, bool was_stale, uintptr_t site)
     store_release(&length, index + 1); /* for trace_loads */
     if (index + 1 == TRACE_LENGTH) {
         stop_tracing();
-        event_signal(&filled);
+        collector_wake();
     }
 }
 
@@ -53,11 +52,11 @@ struct load_trace trace_loads(void)
     stale_count = store_count = sites = 0;
     length = 0;
     recorder = NULL;
-    const uint32_t seen = event_count(&filled);
+    const uint32_t seen = collector_wakings();
     phase.is_tracing = true;
     divert_loads(true);
     divert_stores(true);
-    event_wait(&filled, seen, milliseconds(2));
+    collector_sleep(seen, milliseconds(2));
     stop_tracing();
 
     const size_t loads = load_acquire(&length);

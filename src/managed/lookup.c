@@ -2,8 +2,6 @@
 
 #include "managed/types.h"
 
-#define WORD_SPAN (GRANULE * 64)
-
 /* The acquire pairs with the fence in open_buffer: a run is zeroed before it is known. */
 static uint64_t known_bits(uintptr_t address)
 {
@@ -21,7 +19,7 @@ static uintptr_t start_before(uintptr_t address)
             return 0;
         base -= WORD_SPAN;
     }
-    return base + (63 - (size_t)__builtin_clzll(bits)) * GRANULE;
+    return base + highest_bit(bits) * GRANULE;
 }
 
 /* A corpse has lost its size, but its copy has the same. 0 at the end of a run. */

@@ -4,11 +4,10 @@
 #include "managed/phase.h"
 #include "managed/raw_pointers.h"
 #include "managed/scan.h"
-#include "os/process.h"
 
 enum {
     PREFETCH_DEPTH = 16,
-    TASKS_PER_ROUND = 1024, /* between looks at the clock and at idle markers */
+    TASKS_PER_ROUND = 1024, /* between looks at whether to stop, and at idle markers */
 };
 
 #define SLICE_SIZE (4 * KIB)
@@ -125,8 +124,8 @@ ALWAYS_INLINE void mark(struct marker *self, uintptr_t object, uint64_t header)
 
     if (type->scan == SCAN_NOTHING)
         return;
-    if (likely(type->scan == SCAN_FIELDS && !type->has_tail && small_size_in(header)))
-        scan_elements(type, range_at((void *)object, size - HEADER_SIZE), add_slot, self);
+    if (likely(type->scan == SCAN_FIELDS && small_size_in(header)))
+        scan_object(type, object, size, add_slot, self);
     else
         scan_unusual(self, type, object, size);
 }
@@ -184,7 +183,7 @@ static bool work_one_round(struct marker *self)
     }
 }
 
-bool marker_drain(struct marker *self, struct moment deadline)
+bool marker_drain(struct marker *self, bool (*must_stop)(void))
 {
     bool has_work = true;
     do {
@@ -193,7 +192,7 @@ bool marker_drain(struct marker *self, struct moment deadline)
         self->total_marked_bytes += self->marked_bytes;
         self->marked_bytes = 0;
         mark_stack_share(&self->stack);
-    } while (has_work && !(deadline.ns && has_come(deadline, clock_now())));
+    } while (has_work && !must_stop());
     mark_stack_release(&self->stack);
     return !has_work;
 }

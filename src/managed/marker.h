@@ -2,7 +2,6 @@
  */
 #pragma once
 
-#include "base/duration.h"
 #include "managed/mark_work.h"
 #include "managed/statistics.h"
 
@@ -23,6 +22,6 @@ extern HIDDEN _Atomic size_t marking_progress;
 void marker_add_slot(hh_ref *slot, void *marker);
 void marker_add_raw_pointer(uintptr_t address, void *marker);
 
-/* Works until it and the queue have nothing left, and returns true; or until the deadline, if that
- * is not zero. Either way it keeps no packet. */
-bool marker_drain(struct marker *marker, struct moment deadline);
+/* Works until it and the queue have nothing left, and returns true; or until it must stop. Either
+ * way it keeps no packet. */
+bool marker_drain(struct marker *marker, bool (*must_stop)(void));

@@ -1,6 +1,7 @@
 #include "managed/marking.h"
 
 #include "base/settings.h"
+#include "managed/eden.h"
 #include "managed/handles.h"
 #include "managed/lanes.h"
 #include "managed/lookup.h"
@@ -8,6 +9,7 @@
 #include "managed/page_pool.h"
 #include "managed/raw_pointers.h"
 #include "managed/relocate.h"
+#include "managed/remembered.h"
 #include "os/process.h"
 #include "os/vm.h"
 #include "trace/workers.h"
@@ -20,8 +22,7 @@ static size_t marker_count; /* that have their usage tables */
 /* Root words, copied in the pause and looked up after it. */
 static struct packet *root_words;
 
-/* Whether raw pointers can be moving around behind the barriers' back. */
-static bool is_conservative;
+static struct moment deadline; /* of the pause that ends marking, or zero */
 
 static bool has_markers(size_t count)
 {
@@ -84,9 +85,7 @@ void marking_start(const struct stopped_world *world)
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         lanes_start_marking(mutator);
 
-    phase_start_marking(world);
-    is_conservative = has_conservative_pages();
-    divert_stores(is_conservative);
+    phase_start_marking(world, has_conservative_pages());
     visit_root_pointers(world, keep_root_word, NULL);
 }
 
@@ -118,13 +117,13 @@ static void mark_with_others(size_t worker, void *context)
     struct marker *const marker = ready_marker(worker, threads > 1);
     marker->total_marked_bytes = 0;
     do
-        marker_drain(marker, (struct moment){0});
-    while (mark_queue_await_work(&mark_work, threads));
+        marker_drain(marker, eden_is_due);
+    while (await_work_unless(eden_is_due(), &mark_work, threads));
     if (worker > 0)
         add_relaxed(&counters.marked_by_helpers, marker->total_marked_bytes);
 }
 
-void mark_concurrently(size_t threads)
+bool mark_concurrently(size_t threads)
 {
     static uint32_t cycle_with_roots;
     if (cycle_with_roots != phase.cycle)
@@ -137,6 +136,7 @@ void mark_concurrently(size_t threads)
     mark_work.idle_markers = 0;
     workers_run(threads, mark_with_others, &threads);
     mark_work.idle_markers = 0;
+    return mark_queue_is_empty(&mark_work) || !eden_is_due();
 }
 
 static void rescan_if_marked(uintptr_t object, uint64_t header, void *context)
@@ -158,18 +158,26 @@ static void rescan_raw_pointers(const struct stopped_world *world, struct marker
         visit_objects(page, rescan_if_marked, marker);
 }
 
+static bool is_out_of_time(void)
+{
+    return deadline.ns && has_come(deadline, clock_now());
+}
+
 bool marking_try_to_end(const struct stopped_world *world, struct duration budget)
 {
     struct marker *const marker = ready_marker(0, false);
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         lanes_log_new_objects(mutator);
     collect_logs();
-    if (is_conservative)
+    if (phase.logs_stores)
         rescan_raw_pointers(world, marker);
-    if (!marker_drain(marker, budget.ns ? moment_after(clock_now(), budget) : (struct moment){0}) ||
-        mark_queue_is_spoiled(&mark_work))
+    deadline = budget.ns ? moment_after(clock_now(), budget) : (struct moment){0};
+    if (!marker_drain(marker, is_out_of_time) || mark_queue_is_spoiled(&mark_work))
         return false;
 
+    /* Only through a raw pointer can the program have stored into an object that is not marked. */
+    if (phase.logs_stores)
+        remembered_keep_marked();
     phase_end_marking();
     withdraw_refills(PAGE_MOVABLE);
     withdraw_refills(PAGE_CONSERVATIVE);

@@ -12,8 +12,9 @@ bool marking_prepare(void);
 /* In a pause. */
 void marking_start(const struct stopped_world *world);
 
-/* Returns when the queue is empty; the program's threads may still have some work in their logs. */
-void mark_concurrently(size_t threads);
+/* Returns true when the queue is empty, though the program's threads may still have some work in
+ * their logs; or false as soon as a young collection is due. */
+bool mark_concurrently(size_t threads);
 
 /* In a pause. Returns false if work remains after `budget`, where zero means no limit. */
 bool marking_try_to_end(const struct stopped_world *world, struct duration budget);

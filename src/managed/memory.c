@@ -7,6 +7,6 @@ void managed_visit_memory(root_visitor *visit, void *context)
     for (const struct page *page = space.pages; page < end_of_pages(); page++)
         if (page_kind(page) != PAGE_FREE)
             visit(range_at((void *)page_start(page), PAGE_BYTES), ROOT_DATA, context);
-    if (range_length(finalizer_words()) > 0)
-        visit(finalizer_words(), ROOT_DATA, context);
+    if (range_length(used_handle_addresses(WEAK)) > 0)
+        visit(used_handle_addresses(WEAK), ROOT_DATA, context);
 }

@@ -2,9 +2,11 @@
 
 #include "base/fatal.h"
 #include "base/settings.h"
+#include "managed/eden.h"
 #include "managed/handles.h"
 #include "managed/lanes.h"
 #include "managed/relocate.h"
+#include "managed/remembered.h"
 #include "managed/types.h"
 #include "os/late_key.h"
 
@@ -62,6 +64,9 @@ static void start(void)
     space_reserve();
     types_start();
     handles_start();
+    publish_ages();
+    if (remembered_start())
+        eden_enable();
     is_started = true;
 }
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/list.h"
+#include "managed/copy.h"
 #include "managed/mark_work.h"
-#include "managed/space.h"
 #include "os/no_stop.h"
 
 /* Bump allocation through the gaps of one page, a buffer at a time. */
@@ -15,12 +15,6 @@ struct lane {
     uintptr_t buffer_end;
     uintptr_t gap_end;
     uintptr_t unlogged; /* during marking: the first object of the buffer that is not yet logged */
-};
-
-/* Where copies go. */
-struct copy_buffer {
-    uintptr_t next;
-    uintptr_t limit;
 };
 
 enum lane_kind {

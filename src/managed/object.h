@@ -1,7 +1,7 @@
 /* An object is named by the address that the program sees. Its header is the word before:
  *
  *   bit 0       forwarded: the rest is the new address, and this copy is a corpse
- *   bit 1       pinned: stays in place for the open relocation
+ *   bit 1       pinned: stays in place for the open relocation, or this young collection
  *   bits 3-15   size in granules, header included; 0 for a large object
  *   bits 16-31  type
  *   bits 32-63  identity hash, or 0 until one is asked for
@@ -14,6 +14,7 @@
 #define HEADER_FORWARDED ((uint64_t)1)
 #define HEADER_PINNED ((uint64_t)2)
 #define LARGEST_SMALL_OBJECT (8191 * GRANULE)
+#define LARGEST_FOR_GAPS ((size_t)512) /* a larger one would skip too many */
 
 enum {
     HASH_SHIFT = 32

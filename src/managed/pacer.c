@@ -7,7 +7,9 @@
 #include "os/process.h"
 #include "policy/heap_size.h"
 
-/* Readings of counters.allocated_bytes: when the latest marking started, and the latest that has
+static _Atomic size_t grown_bytes;
+
+/* Readings of grown_bytes: when the latest marking started, and the latest that has
  * also ended. The budget counts from the second. */
 static size_t marking_started_at;
 static _Atomic size_t budget_start;
@@ -28,7 +30,7 @@ static struct allocation_budget budget(void)
 
 static size_t spent(void)
 {
-    return excess(load_relaxed(&counters.allocated_bytes), load_relaxed(&budget_start));
+    return excess(load_relaxed(&grown_bytes), load_relaxed(&budget_start));
 }
 
 size_t bytes_until_goal(void)
@@ -52,9 +54,20 @@ static struct duration delay_for(size_t bytes)
                              (int64_t)PAGE_BYTES};
 }
 
+size_t old_growth(void)
+{
+    return load_relaxed(&grown_bytes);
+}
+
+void pacer_count(size_t bytes)
+{
+    add_relaxed(&grown_bytes, bytes);
+}
+
 void pacer_charge(size_t bytes)
 {
     add_relaxed(&counters.allocated_bytes, bytes);
+    pacer_count(bytes);
     if (!load_relaxed(&is_in_cycle)) {
         collector_poke(pacer_wants_cycle(false) || needs_warm_pages());
         return;
@@ -76,7 +89,7 @@ void pacer_cycle_begins(void)
 
 void pacer_marking_started(void)
 {
-    marking_started_at = counters.allocated_bytes;
+    marking_started_at = grown_bytes;
     logged_before_marking = bytes_logged_as_new();
 }
 
@@ -86,7 +99,7 @@ void pacer_marking_ended(void)
         .live = excess(heap_usage.total.live, bytes_logged_as_new() - logged_before_marking),
         .live_before = outcome.live,
         .allocated_between = marking_started_at - load_relaxed(&budget_start),
-        .allocated_during = counters.allocated_bytes - marking_started_at,
+        .allocated_during = grown_bytes - marking_started_at,
     };
     store_relaxed(&budget_start, marking_started_at);
 }

@@ -1,12 +1,20 @@
-/* Counts allocation, says when a cycle is due, and slows threads that outrun one. */
+/* Counts the growth of the old generation, says when a cycle is due, and slows threads that outrun
+ * one. */
 #pragma once
 
 #include "base/macros.h"
 
-/* For a thread that has taken pages, outside any slow path. May sleep for a millisecond or so. */
+/* For a thread that has taken old pages, outside any slow path. May sleep for a millisecond or so.
+ */
 void pacer_charge(size_t bytes);
 
 /* The rest is for the collector. */
+
+/* Counts room in the old generation that promotion has taken. */
+void pacer_count(size_t bytes);
+
+/* All that has been counted or charged. */
+size_t old_growth(void);
 
 /* With `reluctant`, only once the heap is at its goal rather than on the way there. */
 bool pacer_wants_cycle(bool reluctant);

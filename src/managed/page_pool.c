@@ -21,6 +21,8 @@ enum {
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_MANAGED_PAGES);
 static struct page *refillable[PAGE_CONSERVATIVE + 1];
+static struct page *young_pages;
+static _Atomic size_t young_count;
 static size_t lowest_free; /* no page below is free */
 static size_t after_latest;
 static size_t free_count;
@@ -31,6 +33,27 @@ static _Atomic size_t conservative_count;
 size_t heap_bytes(void)
 {
     return load_relaxed(&pages_in_use) * PAGE_BYTES;
+}
+
+size_t young_bytes(void)
+{
+    return load_relaxed(&young_count) * PAGE_BYTES;
+}
+
+struct page *unlist_young_pages(void)
+{
+    struct page *const pages = young_pages;
+    young_pages = NULL;
+    store_relaxed(&young_count, 0);
+    return pages;
+}
+
+void list_young_page(struct page *page, uint8_t age)
+{
+    set_age(page, age);
+    page->next = young_pages;
+    young_pages = page;
+    add_relaxed(&young_count, 1);
 }
 
 bool has_conservative_pages(void)
@@ -139,6 +162,7 @@ struct request {
     size_t count;
     size_t large_size;
     bool is_conservative;
+    uint8_t age;
 };
 
 static struct page *take_locked(struct request request, bool *is_zero)
@@ -165,6 +189,9 @@ static struct page *take_locked(struct request request, bool *is_zero)
         space.conservative_pages[first / 64] |= bit(first);
         add_relaxed(&conservative_count, 1);
     }
+    space.pages[first].has_starts = request.use == FOR_COPIES;
+    if (request.age != AGE_OLD)
+        list_young_page(&space.pages[first], request.age);
     add_relaxed(&pages_in_use, request.count);
     after_latest = end;
     return &space.pages[first];
@@ -180,9 +207,16 @@ static struct page *take(struct request request, bool *is_zero)
     return page;
 }
 
-struct page *take_free_page(enum page_kind kind, enum page_use use, bool *is_zero)
+struct page *take_movable_page(uint8_t age, enum page_use use, bool *is_zero)
 {
-    return take((struct request){kind, use, 1, 0, kind == PAGE_CONSERVATIVE}, is_zero);
+    return take((struct request){PAGE_MOVABLE, use, .count = 1, .age = age}, is_zero);
+}
+
+struct page *take_conservative_page(bool *is_zero)
+{
+    return take(
+        (struct request){PAGE_CONSERVATIVE, FOR_NEW_OBJECTS, .count = 1, .is_conservative = true},
+        is_zero);
 }
 
 static size_t pages_for(size_t large_size)
@@ -193,7 +227,7 @@ static size_t pages_for(size_t large_size)
 struct page *take_large_pages(size_t object_size, bool is_conservative, bool *is_zero)
 {
     return take((struct request){PAGE_LARGE, FOR_NEW_OBJECTS, pages_for(object_size), object_size,
-                                 is_conservative},
+                                 is_conservative, AGE_OLD},
                 is_zero);
 }
 
@@ -209,10 +243,10 @@ struct page *take_refillable_page(enum page_kind kind)
     return page;
 }
 
-void offer_for_refill(struct page *page)
+void offer_for_refill(struct page *page, size_t live_bytes)
 {
     lock_acquire(&lock);
-    page->gap_bytes = PAGE_BYTES - page->live_bytes;
+    page->gap_bytes = (uint32_t)(PAGE_BYTES - live_bytes);
     page->next = refillable[page_kind(page)];
     refillable[page_kind(page)] = page;
     lock_release(&lock);
@@ -244,14 +278,20 @@ void free_page(struct page *page)
     lock_release(&lock);
 }
 
-/* Takes a frame's resident free pages out of the pool, so that the lock can go while they are
- * discarded. */
+/* If a frame has resident free pages, takes all its free ones out of the pool, so that the lock can
+ * go while they are discarded. */
 static uint64_t withdraw_frame(size_t frame)
 {
     uint64_t withdrawn = 0;
-    for (size_t i = 0; i < FRAME_PAGES; i++)
-        if (has_bit(space.free_pages, frame + i) && space.pages[frame + i].is_resident)
+    bool is_resident = false;
+    for (size_t i = 0; i < FRAME_PAGES; i++) {
+        if (has_bit(space.free_pages, frame + i)) {
             withdrawn |= bit(i);
+            is_resident |= space.pages[frame + i].is_resident;
+        }
+    }
+    if (!is_resident)
+        return 0;
     for (uint64_t rest = withdrawn; rest; rest &= rest - 1)
         set_free(frame + lowest_bit(rest), false);
     return withdrawn;
@@ -269,6 +309,7 @@ static void discard_frame(size_t frame)
     for (uint64_t rest = withdrawn; rest;) {
         const struct bit_run run = take_bit_run(&rest);
         discarded &= vm_discard(pages_range(frame + run.first, run.count));
+        discard_maps(pages_range(frame + run.first, run.count));
     }
     lock_acquire(&lock);
     for (uint64_t rest = withdrawn; rest; rest &= rest - 1) {

@@ -14,7 +14,8 @@ enum page_use {
 
 /* These return NULL at the limit. `is_zero` says whether the memory is. Large pages come with their
  * object, as data. */
-struct page *take_free_page(enum page_kind kind, enum page_use use, bool *is_zero);
+struct page *take_movable_page(uint8_t age, enum page_use use, bool *is_zero);
+struct page *take_conservative_page(bool *is_zero);
 struct page *take_large_pages(size_t object_size, bool is_conservative, bool *is_zero);
 struct page *take_refillable_page(enum page_kind kind);
 
@@ -23,8 +24,13 @@ struct page *take_refillable_page(enum page_kind kind);
 /* For a large object, frees all its pages. */
 void free_page(struct page *page);
 
-void offer_for_refill(struct page *page);
+void offer_for_refill(struct page *page, size_t live_bytes);
 void withdraw_refills(enum page_kind kind);
+
+/* For pauses. The young pages are listed through `next`; these take the whole list, and put a page
+ * on it again. */
+struct page *unlist_young_pages(void);
+void list_young_page(struct page *page, uint8_t age);
 
 /* Gives free pages back to the system, from the top, until at most `kept_bytes` are resident. */
 void discard_free_pages(size_t kept_bytes);
@@ -37,6 +43,7 @@ bool needs_warm_pages(void);
 bool warm_free_pages(void);
 
 size_t heap_bytes(void);
+size_t young_bytes(void);
 bool has_conservative_pages(void);
 
 /* The first page at or after `from` that holds conservative objects, or NULL. For pauses. */

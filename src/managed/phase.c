@@ -11,8 +11,19 @@ enum {
 };
 
 struct phase phase = {.good = FIRST_COLOUR, .marking_colour = FIRST_COLOUR};
-_Alignas(CACHE_LINE) struct hh_barrier_ hh_barrier_state_ = {FIRST_COLOUR, LARGEST_ADDRESS,
-                                                             FIRST_COLOUR};
+_Alignas(CACHE_LINE) struct hh_barrier_ hh_barrier_state_ = {
+    .load_colour = FIRST_COLOUR,
+    .largest_address = LARGEST_ADDRESS,
+    .store_colour = FIRST_COLOUR,
+    .ages = (const uint8_t[]){AGE_OLD},
+};
+
+void publish_ages(void)
+{
+    _Static_assert(PAGE_BYTES == 1 << 18, "hotheap.h has the shift");
+    hh_barrier_state_.ages = space.ages;
+    hh_barrier_state_.age_mask = space.age_mask;
+}
 
 /* Epoch 0 is never used, so no slot has this colour. */
 void divert_loads(bool always)
@@ -23,6 +34,7 @@ void divert_loads(bool always)
 
 void divert_stores(bool always)
 {
+    always |= phase.is_marking && phase.logs_stores;
     __atomic_store_n(&hh_barrier_state_.store_colour, always ? 0 : phase.good, __ATOMIC_RELAXED);
 }
 
@@ -58,7 +70,7 @@ void flip_colour(const struct stopped_world *world)
     divert_stores(false);
 }
 
-void phase_start_marking(const struct stopped_world *world)
+void phase_start_marking(const struct stopped_world *world, bool logs_stores)
 {
     for (size_t i = 0; i < COUNT_OF(seen_lately); i++)
         seen_before_marking[i] |= seen_lately[i];
@@ -68,13 +80,24 @@ void phase_start_marking(const struct stopped_world *world)
     phase.marking_colour = phase.good;
     phase.cycle++;
     phase.is_marking = true;
+    phase.logs_stores = logs_stores;
+    phase.has_newborn_corpses = false;
+    divert_stores(false);
+}
+
+void phase_leave_corpses(const struct stopped_world *world)
+{
+    flip_colour(world);
+    phase.relocations_since_marking++;
+    phase.hot_epochs++;
+    phase.has_newborn_corpses = true;
 }
 
 void phase_end_marking(void)
 {
     memset(seen_before_marking, 0, sizeof seen_before_marking);
     phase.is_marking = false;
-    phase.relocations_since_marking = 0;
+    phase.relocations_since_marking = phase.has_newborn_corpses;
     phase.weaks_unswept = true;
     divert_stores(false);
 }

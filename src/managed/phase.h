@@ -23,6 +23,8 @@ struct phase {
     uintptr_t marking_colour;           /* the good one when marking last started */
     uint32_t relocations_since_marking; /* the most corpses that a strong slot can lead through */
     size_t hot_epochs;                  /* during marking: a colour this young means recent use */
+    bool logs_stores;                   /* during marking: raw pointers move unseen by loads */
+    bool has_newborn_corpses;           /* during marking: some that it will not heal slots of */
     _Atomic bool is_marking;            /* also cleared outside a pause, to abandon a cycle */
     _Atomic bool weaks_unswept;         /* cleared outside a pause */
     _Atomic bool is_tracing;            /* set and cleared outside pauses: see load_trace.h */
@@ -63,11 +65,17 @@ ALWAYS_INLINE bool is_newborn(const struct page *page)
 
 struct stopped_world;
 
-/* These three are for pauses. A flip makes a colour good that no thread has held lately. */
+/* These four are for pauses. A flip makes a colour good that no thread has held lately. */
 void flip_colour(const struct stopped_world *world);
 
-void phase_start_marking(const struct stopped_world *world);
+void phase_start_marking(const struct stopped_world *world, bool logs_stores);
 void phase_end_marking(void);
+
+/* Lets slots lead to corpses that no relocation has made. */
+void phase_leave_corpses(const struct stopped_world *world);
+
+/* Tells the inline store where the ages are. */
+void publish_ages(void);
 
 /* These make the inline paths take their slow ways always, or only when they must. */
 void divert_loads(bool always);

@@ -2,17 +2,16 @@
 
 #include "base/settings.h"
 #include "managed/collector.h"
+#include "managed/eden.h"
 #include "managed/lookup.h"
 #include "managed/page_pool.h"
+#include "managed/page_work.h"
 #include "managed/raw_pointers.h"
+#include "managed/remembered.h"
 #include "managed/statistics.h"
 #include "trace/workers.h"
 
 #include <string.h>
-
-enum {
-    POISON = 0xdb
-};
 
 static uint32_t prepared;
 static _Atomic ptrdiff_t allowance_left;
@@ -43,63 +42,35 @@ static void count_own_moves(struct mutator *mutator)
     mutator->bytes_moved = 0;
 }
 
-static NOINLINE bool refill(struct copy_buffer *buffer)
+static NOINLINE void refill(struct copy_buffer *buffer)
 {
     bool is_zero;
-    const struct page *const page = load_relaxed(&allowance_left) > 0
-                                        ? take_free_page(PAGE_MOVABLE, FOR_COPIES, &is_zero)
-                                        : NULL;
+    const struct page *const page =
+        load_relaxed(&allowance_left) > 0 ? take_movable_page(AGE_OLD, FOR_COPIES, &is_zero) : NULL;
     if (!page)
-        return false;
+        return;
     sub_relaxed(&allowance_left, (ptrdiff_t)PAGE_BYTES);
     add_relaxed(&copied_bytes, PAGE_BYTES);
-    *buffer = (struct copy_buffer){first_object_of(page), page_start(page + 1)};
+    *buffer = buffer_over(page);
     count_own_moves(&this_mutator);
     if (needs_warm_pages())
         collector_wake();
-    return true;
-}
-
-ALWAYS_INLINE void copy_contents(uintptr_t to, uintptr_t from, size_t size)
-{
-    if (size > 4 * GRANULE) {
-        memcpy((void *)to, (const void *)from, size - HEADER_SIZE);
-        return;
-    }
-    for (size_t offset = 0; offset < size; offset += GRANULE)
-        memcpy((void *)(to - HEADER_SIZE + offset), (void *)(from - HEADER_SIZE + offset), GRANULE);
 }
 
 /* Returns the object's lasting address for this relocation: a copy, or itself if it is pinned or
- * there is no room. Adds the size to `moved_bytes` if this call's copy won.
- *
- * No thread writes to an object that may still move, so the copy is whole. Its header changes just
- * once, to forwarded or to pinned. */
+ * there is no room. Adds the size to `moved_bytes` if this call's copy won. */
 ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer,
                                  size_t *moved_bytes)
 {
     const size_t size = small_size_in(header);
-    const bool has_room = likely(buffer->next + size <= buffer->limit) || refill(buffer);
-    const uintptr_t copy = buffer->next;
-    if (likely(has_room)) {
-        copy_contents(copy, object, size);
-        store_relaxed(header_word(copy), header);
-        bitmap_add(space.starts, copy); /* first, or a fork could leave a copy in use but unknown */
+    if (!has_room_for(buffer, size))
+        refill(buffer);
+    const struct fate fate = copy_or_pin(object, header, buffer, true);
+    if (likely(fate.is_own && fate.address != object)) {
+        *moved_bytes += size;
+        remembered_follow(object, size, fate.address);
     }
-    const uint64_t decided = has_room ? copy | HEADER_FORWARDED : header | HEADER_PINNED;
-    if (unlikely(!atomic_compare_exchange_strong(header_word(object), &header, decided))) {
-        if (has_room)
-            bitmap_remove(space.starts, copy);
-        return header & HEADER_FORWARDED ? header - HEADER_FORWARDED : object;
-    }
-    if (unlikely(!has_room))
-        return object;
-
-    buffer->next += size;
-    *moved_bytes += size;
-    if (unlikely(settings.stress))
-        memset((void *)object, POISON, size - HEADER_SIZE);
-    return copy;
+    return fate.address;
 }
 
 /* Each slow path ends in a locked instruction, so the misses of the program's next loads would come
@@ -173,24 +144,20 @@ static void evacuate_object(uintptr_t object, uint64_t header, void *context)
         relocate(object, header, &self->hot, &self->hot_bytes);
 }
 
-static void evacuate_pages(size_t worker, void *context)
+static void evacuate_page(struct page *page, size_t worker)
 {
     struct evacuator *const self = &evacuators[worker];
-    for (struct page *page;
-         (page = space.pages + add_relaxed((_Atomic size_t *)context, 1)) < end_of_pages();) {
-        if (page_kind(page) != PAGE_MOVABLE || !page->must_empty)
-            continue;
-        if (is_candidate(page))
-            visit_objects(page, evacuate_object, self);
-        page->must_empty = false;
-    }
+    if (page_kind(page) != PAGE_MOVABLE || !page->must_empty)
+        return;
+    if (is_candidate(page))
+        visit_objects(page, evacuate_object, self);
+    page->must_empty = false;
     add_relaxed(&counters.moved_by_collector, self->hot_bytes + self->cold_bytes);
     add_relaxed(&counters.moved_to_cold_pages, self->cold_bytes);
     self->hot_bytes = self->cold_bytes = 0;
 }
 
-void evacuate(size_t threads)
+bool evacuate_from(size_t *next_page, size_t threads)
 {
-    _Atomic size_t next_page = 0;
-    workers_run(threads, evacuate_pages, (void *)&next_page);
+    return work_on_pages_from(next_page, threads, evacuate_page, eden_is_due);
 }

@@ -43,8 +43,9 @@ void relocation_open(const struct stopped_world *world, size_t allowance);
 /* In a pause: from now on, what has not moved stays. */
 void relocation_close(void);
 
-/* Moves what is left on the candidates that must be emptied. */
-void evacuate(size_t threads);
+/* Moves what is left on the candidates that must be emptied. Returns false if it has stopped at
+ * `*next_page` because a young collection is due. */
+bool evacuate_from(size_t *next_page, size_t threads);
 
 /* The bytes of pages filled with copies since the last marking started. */
 size_t bytes_of_copies(void);

@@ -39,9 +39,21 @@ ALWAYS_INLINE struct range elements_of(const struct type *type, uintptr_t object
     return (struct range){object + type->head.size, object + size - HEADER_SIZE};
 }
 
-ALWAYS_INLINE void scan_object(const struct type *type, uintptr_t object, size_t size,
-                               slot_visitor *visit, void *context)
+ALWAYS_INLINE void scan_by_layout(const struct type *type, uintptr_t object, size_t size,
+                                  slot_visitor *visit, void *context)
 {
     scan_layout(&type->head, object, visit, context);
     scan_elements(type, elements_of(type, object, size), visit, context);
+}
+
+/* Most objects are as hh_new makes them, and small. */
+ALWAYS_INLINE void scan_object(const struct type *type, uintptr_t object, size_t size,
+                               slot_visitor *visit, void *context)
+{
+    if (unlikely(size != type->inline_part.inline_size || !type->inline_slots)) {
+        scan_by_layout(type, object, size, visit, context);
+        return;
+    }
+    for (uint64_t slots = type->inline_slots; slots; slots &= slots - 1)
+        visit((hh_ref *)object + lowest_bit(slots), context);
 }

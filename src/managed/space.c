@@ -10,17 +10,20 @@
 
 #define SMALLEST_RESERVATION (8 * MIB)
 
-struct space space;
+static uint8_t no_ages[1];
+struct space space = {.ages = no_ages};
+
+static struct bitmap *const maps[] = {&space.starts, &space.runs,   &space.marks,
+                                      &space.hot,    &space.pinned, &space.bricks};
 
 static bool try_to_reserve(size_t size)
 {
-    struct bitmap *const maps[] = {&space.starts, &space.runs, &space.marks, &space.hot,
-                                   &space.pinned};
     const size_t pages = size / PAGE_BYTES;
     const size_t map_size = size / GRANULE / 8;
     const size_t page_map_size = align_up(pages / 8, CACHE_LINE) + CACHE_LINE;
+    const size_t age_count = bit(highest_bit(pages - 1) + 1);
     const size_t tables_size =
-        COUNT_OF(maps) * map_size + pages * sizeof(struct page) + 2 * page_map_size;
+        COUNT_OF(maps) * map_size + pages * sizeof(struct page) + 2 * page_map_size + age_count;
 
     void *const heap = vm_reserve(size, PROT_NONE);
     char *tables =
@@ -34,6 +37,8 @@ static bool try_to_reserve(size_t size)
     space.free_pages = (uint64_t *)tables;
     space.conservative_pages = (uint64_t *)(tables + page_map_size);
     space.pages = (struct page *)(tables + 2 * page_map_size);
+    space.ages = (uint8_t *)(space.pages + pages);
+    space.age_mask = age_count - 1;
     space.addresses = range_at(heap, size);
     return true;
 }
@@ -64,4 +69,19 @@ void bitmap_clear_page(struct bitmap map, const struct page *page)
         any |= words[i];
     if (any)
         memset(words, 0, MAP_WORDS_PER_PAGE * sizeof *words);
+}
+
+void bitmap_discard(struct bitmap map, struct range addresses)
+{
+    const struct range words = {
+        align_up((uintptr_t)bitmap_word(map, addresses.start), vm_page_size()),
+        align_down((uintptr_t)bitmap_word(map, addresses.end), vm_page_size())};
+    if (words.start < words.end)
+        vm_discard(words);
+}
+
+void discard_maps(struct range addresses)
+{
+    for (size_t i = 0; i < COUNT_OF(maps); i++)
+        bitmap_discard(*maps[i], addresses);
 }

@@ -8,7 +8,16 @@
 
 #define PAGE_BYTES (256 * KIB)
 #define GRANULE ((size_t)16)
-#define MAP_WORDS_PER_PAGE (PAGE_BYTES / GRANULE / 64)
+#define WORD_SPAN (GRANULE * 64) /* what one word of a map covers */
+#define MAP_WORDS_PER_PAGE (PAGE_BYTES / WORD_SPAN)
+
+/* A page's age is that of all its objects: one more than the young collections that they have
+ * survived. Only pinned objects reach the oldest. */
+enum {
+    AGE_OLD,
+    AGE_EDEN,
+    OLDEST_AGE = 4,
+};
 
 enum page_kind {
     PAGE_FREE,
@@ -24,6 +33,9 @@ struct page {
     bool is_protected;
     bool must_empty;  /* a candidate that the collector finishes evacuating */
     bool has_pinned;  /* in the pinned map */
+    bool has_starts;  /* of a young page: in the maps of survivors */
+    bool is_in_lane;  /* within a pause: see lanes_flag_pages */
+    bool slides;      /* within a compaction */
     uint32_t born_in; /* the cycle; during and after its marking, all on the page counts as live */
     uint32_t held_in; /* the cycle at whose end a thread was still allocating here */
     uint32_t candidate_in[2]; /* relocations, by parity: the next is chosen while one is open */
@@ -31,7 +43,7 @@ struct page {
     _Atomic uint32_t hot_bytes;
     uint32_t gap_bytes; /* while it is offered for refilling */
     size_t large_size;  /* of the object; on its other pages, how many pages back it starts */
-    struct page *next;  /* among those with gaps to refill */
+    struct page *next;  /* among the young ones, or those with gaps to refill */
 };
 
 /* One bit per granule, at the address of an object. */
@@ -49,7 +61,10 @@ struct space {
     struct bitmap runs;   /* where a row of newer objects begins, which ends at a zero header */
     struct bitmap marks;  /* becomes `starts` when marking ends */
     struct bitmap hot;
-    struct bitmap pinned;         /* for statistics only */
+    struct bitmap pinned; /* what a raw pointer held at the latest look */
+    struct bitmap bricks; /* not bits: see bricks.h */
+    uint8_t *ages;        /* by address, as the inline store reads them */
+    size_t age_mask;
     uint64_t *free_pages;         /* a bit per page */
     uint64_t *conservative_pages; /* likewise; for a large object, its first */
 };
@@ -87,6 +102,23 @@ ALWAYS_INLINE enum page_kind page_kind(const struct page *page)
     return load_acquire(&page->kind);
 }
 
+/* The address may have a colour. One outside the heap gets the age of some page. */
+ALWAYS_INLINE uint8_t age_at(uintptr_t address)
+{
+    return peek(space.ages[address / PAGE_BYTES & space.age_mask]);
+}
+
+ALWAYS_INLINE bool is_young(uintptr_t address)
+{
+    return age_at(address) != AGE_OLD;
+}
+
+static inline void set_age(const struct page *page, uint8_t age)
+{
+    __atomic_store_n(&space.ages[page_start(page) / PAGE_BYTES & space.age_mask], age,
+                     __ATOMIC_RELAXED);
+}
+
 static inline struct page *end_of_pages(void)
 {
     return space.pages + load_relaxed(&space.page_count);
@@ -99,7 +131,7 @@ static inline struct range used_addresses(void)
 
 ALWAYS_INLINE uint64_t *bitmap_word(struct bitmap map, uintptr_t address)
 {
-    return &map.words[address / (GRANULE * 64)];
+    return &map.words[address / WORD_SPAN];
 }
 
 ALWAYS_INLINE bool bitmap_has(struct bitmap map, uintptr_t object)
@@ -134,3 +166,9 @@ ALWAYS_INLINE bool bitmap_claim(struct bitmap map, uintptr_t object, bool is_con
 }
 
 void bitmap_clear_page(struct bitmap map, const struct page *page);
+
+/* Gives back the memory behind a map's bits for these addresses, which must be clear or unused. */
+void bitmap_discard(struct bitmap map, struct range addresses);
+
+/* The same for all maps, and free pages. */
+void discard_maps(struct range addresses);

@@ -1,5 +1,6 @@
 #include "managed/statistics.h"
 
+#include "managed/eden.h"
 #include "managed/page_pool.h"
 
 struct counters counters;
@@ -47,6 +48,18 @@ hh_stats managed_statistics(void)
         .bytes_moved_to_cold_pages = counters.moved_to_cold_pages,
         .bytes_marked_by_helpers = counters.marked_by_helpers,
         .paced_ns = counters.paced_ns,
+        .young_bytes = young_bytes(),
+        .eden_bytes = eden_is_open() ? eden_size() : 0,
+        .tenuring_age = counters.tenuring_age,
+        .young_collections = counters.young_collections,
+        .young_collections_in_cycles = counters.young_during_cycles,
+        .young_collections_cut_short = counters.young_cut_short,
+        .bytes_allocated_young = counters.allocated_young_bytes,
+        .bytes_survived = counters.survived_bytes,
+        .bytes_promoted = counters.promoted_bytes,
+        .bytes_copied_by_helpers = counters.copied_by_helpers,
+        .compactions = counters.compactions,
+        .bytes_slid = counters.slid_bytes,
     };
     stats.live_bytes = heap_usage.total.live;
     stats.hot_bytes = heap_usage.total.hot;

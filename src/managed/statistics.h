@@ -19,6 +19,17 @@ struct counters {
     _Atomic uint64_t marked_by_helpers;
     _Atomic uint64_t paced_ns;
 
+    _Atomic uint64_t allocated_young_bytes;
+    _Atomic uint64_t young_collections;
+    _Atomic uint64_t young_during_cycles;
+    _Atomic uint64_t young_cut_short;
+    _Atomic uint64_t survived_bytes;
+    _Atomic uint64_t promoted_bytes;
+    _Atomic uint64_t copied_by_helpers;
+    _Atomic uint64_t tenuring_age;
+    _Atomic uint64_t compactions;
+    _Atomic uint64_t slid_bytes;
+
     _Atomic uint64_t postponed_pauses;
     _Atomic uint64_t pause_total_ns;
     _Atomic uint64_t pause_max_ns;

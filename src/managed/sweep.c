@@ -61,7 +61,7 @@ static bool should_evacuate(const struct page *page, const struct thresholds *li
            (limits->evacuates_for_room || weight < live);
 }
 
-bool sweep(struct sweep_plan plan)
+size_t sweep(struct sweep_plan plan)
 {
     const struct fullness_histogram histogram = free_empty_pages();
     struct thresholds limits = {
@@ -71,18 +71,19 @@ bool sweep(struct sweep_plan plan)
         is_worth_evacuating(&histogram, limits.refill_end, plan.evacuation_end);
 
     const uint32_t relocation = relocation_prepare();
-    bool has_candidates = false;
+    size_t candidate_bytes = 0;
     for (struct page *page = end_of_pages(); page-- > space.pages;) {
         if (!is_swept(page) || page_kind(page) == PAGE_LARGE)
             continue;
         if (page_kind(page) == PAGE_MOVABLE && should_evacuate(page, &limits)) {
             make_candidate(page, relocation);
-            has_candidates = page->must_empty = true;
+            page->must_empty = true;
+            candidate_bytes += page->live_bytes;
         } else if (step_of(page->live_bytes) <= plan.last_refill_step) {
-            offer_for_refill(page);
+            offer_for_refill(page, page->live_bytes);
         }
     }
-    return has_candidates;
+    return candidate_bytes;
 }
 
 void choose_all_pages(void)

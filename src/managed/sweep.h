@@ -12,8 +12,8 @@ struct sweep_plan {
     bool relocate_all;
 };
 
-/* Returns whether it made any candidates, for the relocation that it has prepared. */
-bool sweep(struct sweep_plan plan);
+/* Returns the live bytes on the candidates of the relocation that it has prepared. */
+size_t sweep(struct sweep_plan plan);
 
 /* Prepares a relocation of every page, of which the collector will move nothing. */
 void choose_all_pages(void);

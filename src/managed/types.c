@@ -1,6 +1,6 @@
 #include "managed/types.h"
 
-#include "managed/object.h"
+#include "managed/scan.h"
 #include "pages/metadata.h"
 
 #include <errno.h>
@@ -78,6 +78,20 @@ static const struct type *find(const struct type *wanted)
     return type;
 }
 
+static void note_slot(hh_ref *slot, void *slots)
+{
+    *(uint64_t *)slots |= bit((uintptr_t)slot / sizeof *slot);
+}
+
+/* Scans an imaginary object, at an address that gives its first word bit 0. */
+static uint64_t slots_of(const struct type *type)
+{
+    uint64_t slots = 0;
+    if (type->scan == SCAN_FIELDS && type->inline_part.inline_size <= 64 * sizeof(hh_ref))
+        scan_by_layout(type, WORD_SPAN, type->inline_part.inline_size, note_slot, &slots);
+    return slots;
+}
+
 /* Copies the name and the element's fields. A head is another type's element already. */
 static const struct type *add(const struct type *wanted)
 {
@@ -97,6 +111,7 @@ static const struct type *add(const struct type *wanted)
     type->index = (uint16_t)type_count();
     type->inline_part.inline_size = size_for_payload(type->least_payload);
     type->inline_part.header = make_header(type->index, type->inline_part.inline_size);
+    type->inline_slots = slots_of(type);
     type->next = load_relaxed(bucket_of(type));
     types[type->index] = type;
     store_release(&count, type->index + (size_t)1);

@@ -30,6 +30,7 @@ struct type {
     struct layout head;    /* its size is where the elements start */
     struct layout element; /* its size is not 0 */
     size_t least_payload;  /* what hh_new gives */
+    uint64_t inline_slots; /* a bit per word of an object of the inline size; 0 if it has over 64 */
     bool has_tail;
     const char *name;
     struct call_id caller;   /* a conservative type stands for one call site */

@@ -36,6 +36,13 @@ struct duration pacing_delay(double used, double done)
     return (struct duration){(int64_t)(ahead < 0.25 ? 50e3 + ahead * 3.8e6 : 1e6)};
 }
 
+/* From 2% of the time down to 0.5%. */
+struct duration census_interval(struct duration cost, unsigned futile)
+{
+    const int64_t least = milliseconds(2000).ns;
+    return (struct duration){(cost.ns * 50 > least ? cost.ns * 50 : least) << min_size(futile, 2)};
+}
+
 size_t collector_threads(size_t processors, size_t live_bytes, bool waiting)
 {
     return clamp_size(waiting ? processors : processors / 2, 1,

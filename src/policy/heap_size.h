@@ -27,5 +27,9 @@ struct allocation_budget budget_after(struct cycle_outcome outcome, size_t max_h
  * allocated, and `done` the share of its marking. */
 struct duration pacing_delay(double used, double done);
 
+/* How long to let pass with no cycle before looking for garbage all the same. `cost` is the length
+ * of the latest cycle, and `futile` how many such looks in a row have found little. */
+struct duration census_interval(struct duration cost, unsigned futile);
+
 /* `waiting` says that some thread of the program has nothing to do but wait. */
 size_t collector_threads(size_t processors, size_t live_bytes, bool waiting);

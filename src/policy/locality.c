@@ -62,12 +62,16 @@ static void judge_relocation(struct locality_tuner *tuner, struct moment now)
     tuner->has_gained |= gained;
 }
 
+bool tuner_is_busy(const struct locality_tuner *tuner, struct moment now)
+{
+    return tuner->is_relocating && !has_come(moment_after(tuner->began, milliseconds(10000)), now);
+}
+
 /* Until most loads find their slots healed, the program is still on its first round. */
 static void observe_relocation(struct locality_tuner *tuner, struct load_trace trace,
                                struct moment now)
 {
-    const bool is_overdue = has_come(moment_after(tuner->began, milliseconds(10000)), now);
-    if (trace.stale_share < settled || is_overdue)
+    if (trace.stale_share < settled || !tuner_is_busy(tuner, now))
         add_to_score(tuner, trace.far_share);
     if (tuner->traces >= TRACES_TO_JUDGE)
         judge_relocation(tuner, now);

@@ -39,5 +39,8 @@ struct locality_tuner {
 /* Takes in a trace, and returns whether to start a relocation now. */
 bool tuner_observe(struct locality_tuner *tuner, struct load_trace trace, struct moment now);
 
+/* Whether the program may still be laying objects out, which a marking would put an end to. */
+bool tuner_is_busy(const struct locality_tuner *tuner, struct moment now);
+
 /* The time until the next trace. */
 struct duration trace_interval(const struct locality_tuner *tuner, struct load_trace latest);

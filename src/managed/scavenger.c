@@ -1,0 +1,141 @@
+#include "managed/scavenger.h"
+
+#include "managed/lookup.h"
+#include "managed/page_pool.h"
+#include "managed/phase.h"
+#include "managed/remembered.h"
+
+ALWAYS_INLINE void add_slot(hh_ref *slot, void *scavenger)
+{
+    struct scavenger *const self = scavenger;
+    const uintptr_t word = slot->bits;
+    if (!word || !is_young(word))
+        return;
+    __builtin_prefetch(header_word(address_in(word)), 1);
+    mark_stack_push(&self->stack, (struct mark_task){.slot = slot, .word = word});
+}
+
+void scavenger_add_slot(hh_ref *slot, void *scavenger)
+{
+    add_slot(slot, scavenger);
+}
+
+ALWAYS_INLINE void scan_survivor(struct scavenger *self, uintptr_t object, uint64_t header)
+{
+    const struct type *const type = types[type_index_in(header)];
+    if (type->scan == SCAN_FIELDS)
+        scan_object(type, object, small_size_in(header), add_slot, self);
+}
+
+/* For an object whose header has just been pinned. */
+static NOINLINE void keep_in_place(struct scavenger *self, uintptr_t object, uint64_t header)
+{
+    bitmap_claim(space.pinned, object, self->is_contended);
+    __atomic_store_n(&page_of(object)->has_pinned, true, __ATOMIC_RELAXED);
+    self->tally.survived[age_at(object)] += small_size_in(header);
+    scan_survivor(self, object, header);
+}
+
+void scavenger_add_raw_pointer(uintptr_t address, void *scavenger)
+{
+    const uintptr_t object = is_young(address) ? object_holding(address) : 0;
+    if (!object || header_of(object) & HEADER_PINNED)
+        return;
+    store_relaxed(header_word(object), header_of(object) | HEADER_PINNED);
+    keep_in_place(scavenger, object, header_of(object));
+}
+
+/* Moves on through the gaps of the page until one has room. */
+static bool find_gap(struct copy_buffer *buffer, const struct page *page, size_t size)
+{
+    while (!has_room_for(buffer, size)) {
+        if (buffer->limit % PAGE_BYTES == 0)
+            return false;
+        buffer->next = buffer->limit + small_size_in(header_of(buffer->limit));
+        buffer->limit = next_survivor(page, buffer->next);
+    }
+    return true;
+}
+
+/* A gap would need marks and counts of its own during marking, where a new page needs neither. */
+static bool find_old_gap(struct scavenger *self, size_t size)
+{
+    struct copy_buffer *const buffer = &self->buffers[AGE_OLD];
+    while (!self->refilled || !find_gap(buffer, self->refilled, size)) {
+        self->refilled =
+            phase.is_marking || size > LARGEST_FOR_GAPS ? NULL : take_refillable_page(PAGE_MOVABLE);
+        if (!self->refilled)
+            return false;
+        self->tally.old_room += self->refilled->gap_bytes;
+        buffer->next = first_object_of(self->refilled);
+        buffer->limit = next_survivor(self->refilled, buffer->next);
+    }
+    return true;
+}
+
+static NOINLINE void refill(struct scavenger *self, uint8_t age, size_t size)
+{
+    if (age == AGE_OLD && find_old_gap(self, size))
+        return;
+    bool is_zero;
+    const struct page *const page = take_movable_page(age, FOR_COPIES, &is_zero);
+    self->buffers[age] = page ? buffer_over(page) : (struct copy_buffer){0};
+    if (page && age == AGE_OLD)
+        self->tally.old_room += PAGE_BYTES;
+}
+
+ALWAYS_INLINE uintptr_t survive(struct scavenger *self, uintptr_t object, bool is_contended)
+{
+    const uint64_t header = header_of(object);
+    if (header & (HEADER_FORWARDED | HEADER_PINNED))
+        return header & HEADER_FORWARDED ? header - HEADER_FORWARDED : object;
+
+    const size_t size = small_size_in(header);
+    const uint8_t age = age_at(object);
+    const uint8_t new_age = age < self->tenuring_age ? (uint8_t)(age + 1) : AGE_OLD;
+    if (!has_room_for(&self->buffers[new_age], size))
+        refill(self, new_age, size);
+    const struct fate fate = copy_or_pin(object, header, &self->buffers[new_age], is_contended);
+    if (unlikely(!fate.is_own))
+        return fate.address;
+    if (unlikely(fate.address == object)) {
+        keep_in_place(self, object, header);
+        return object;
+    }
+    if (phase.is_marking)
+        bitmap_add(space.marks, fate.address);
+    self->tally.survived[age] += size;
+    self->tally.promoted += new_age == AGE_OLD ? size : 0;
+    scan_survivor(self, fate.address, header);
+    return fate.address;
+}
+
+/* The colour is kept: it tells of the slot's use, and a young object has no corpse to heal from. */
+ALWAYS_INLINE void update(hh_ref *slot, uintptr_t word, uintptr_t object)
+{
+    slot->bits = (word & ~LARGEST_ADDRESS) | object;
+    if (stays_young(age_at(object)) &&
+        !(range_holds(space.addresses, (uintptr_t)slot) && stays_young(age_at((uintptr_t)slot))))
+        remember(slot);
+}
+
+void scavenger_update(hh_ref *slot, uintptr_t word, uintptr_t object)
+{
+    update(slot, word, object);
+}
+
+ALWAYS_INLINE bool work(struct scavenger *self, size_t count, bool is_contended)
+{
+    for (; count > 0; count--) {
+        if (!mark_stack_has_task(&self->stack) && !mark_stack_find_work(&self->stack))
+            return false;
+        const struct mark_task task = mark_stack_pop(&self->stack);
+        update(task.slot, task.word, survive(self, address_in(task.word), is_contended));
+    }
+    return true;
+}
+
+bool scavenger_work(struct scavenger *self, size_t count)
+{
+    return self->is_contended ? work(self, count, true) : work(self, count, false);
+}

@@ -1,0 +1,175 @@
+#include "managed/young.h"
+
+#include "managed/eden.h"
+#include "managed/mark_work.h"
+#include "managed/pacer.h"
+#include "managed/page_pool.h"
+#include "managed/pause.h"
+#include "managed/phase.h"
+#include "managed/raw_pointers.h"
+#include "managed/remembered.h"
+#include "managed/scavenger.h"
+#include "managed/statistics.h"
+#include "managed/verify.h"
+#include "managed/young_pages.h"
+#include "os/process.h"
+#include "trace/workers.h"
+
+enum {
+    TASKS_PER_ROUND = 256 /* between looks at the clock and at idle workers */
+};
+
+static struct mark_queue queue = MARK_QUEUE_INITIALIZER;
+static struct scavenger scavengers[WORKER_LIMIT];
+
+struct collection {
+    struct young_plan plan;
+    struct moment deadline; /* zero for none */
+    _Atomic bool is_cut_short;
+    struct young_outcome outcome;
+};
+
+void forget_promotion_buffers(void)
+{
+    for (struct scavenger *self = scavengers; self < scavengers + WORKER_LIMIT; self++) {
+        self->buffers[AGE_OLD] = (struct copy_buffer){0};
+        self->refilled = NULL;
+    }
+}
+
+static void count_as_old(size_t promoted_bytes, size_t room)
+{
+    add_relaxed(&counters.promoted_bytes, promoted_bytes);
+    pacer_count(room);
+}
+
+void tenure_all(void)
+{
+    const size_t bytes = tenure_young_pages(NULL);
+    count_as_old(bytes, bytes);
+    eden_was_emptied();
+}
+
+static void prepare(struct scavenger *self, struct young_plan plan)
+{
+    *self = (struct scavenger){
+        .stack.queue = &queue,
+        .is_contended = plan.threads > 1,
+        .tenuring_age = plan.tenuring_age,
+        .buffers[AGE_OLD] = self->buffers[AGE_OLD],
+        .refilled = self->refilled,
+    };
+}
+
+static bool must_stop(struct collection *collection)
+{
+    if (collection->deadline.ns && has_come(collection->deadline, clock_now()))
+        collection->is_cut_short = true;
+    return collection->is_cut_short;
+}
+
+static void scavenge_with_others(size_t worker, void *context)
+{
+    struct collection *const collection = context;
+    struct scavenger *const self = &scavengers[worker];
+    do {
+        while (scavenger_work(self, collection->plan.is_hasty ? 2 : TASKS_PER_ROUND) &&
+               !must_stop(collection))
+            mark_stack_share(&self->stack);
+        mark_stack_release(&self->stack);
+    } while (await_work_unless(collection->is_cut_short, &queue, collection->plan.threads));
+}
+
+static void sweep_weak_slot(hh_ref *slot, void *context)
+{
+    (void)context;
+    const uintptr_t word = slot->bits;
+    if (!word || !is_young(word))
+        return;
+    const uint64_t header = header_of(address_in(word));
+    if (header & HEADER_FORWARDED)
+        scavenger_update(slot, word, header - HEADER_FORWARDED);
+    else if (header & HEADER_PINNED)
+        scavenger_update(slot, word, address_in(word));
+    else
+        clear_weak_slot(slot, word);
+}
+
+static void add_up(struct collection *collection)
+{
+    struct young_outcome *const outcome = &collection->outcome;
+    for (size_t worker = 0; worker < collection->plan.threads; worker++) {
+        const struct scavenged *const tally = &scavengers[worker].tally;
+        size_t survived = 0;
+        for (size_t age = AGE_EDEN; age <= OLDEST_AGE; age++)
+            survived += tally->survived[age];
+        outcome->survived += survived;
+        outcome->survived_again += survived - tally->survived[AGE_EDEN];
+        outcome->promoted += tally->promoted;
+        count_as_old(tally->promoted, tally->old_room);
+        add_relaxed(&counters.survived_bytes, survived);
+        add_relaxed(&counters.copied_by_helpers, worker > 0 ? survived : 0);
+    }
+}
+
+/* What has not been copied yet stays where it is, and all of it is old from now on. Some slots
+ * still lead to corpses, as after a relocation, and loads heal them in the same way. */
+static void cut_short(const struct stopped_world *world, struct page *pages)
+{
+    mark_queue_reset(&queue);
+    const size_t bytes = tenure_young_pages(pages);
+    count_as_old(bytes, bytes);
+    phase_leave_corpses(world);
+    counters.young_cut_short++;
+}
+
+static void collect_in_pause(const struct stopped_world *world, void *context)
+{
+    struct collection *const collection = context;
+    verify_note_held(world);
+    struct page *const pages = unlist_young_pages();
+    for (size_t worker = 0; worker < collection->plan.threads; worker++)
+        prepare(&scavengers[worker], collection->plan);
+    visit_root_pointers(world, scavenger_add_raw_pointer, scavengers);
+    visit_conservative_pointers(scavenger_add_raw_pointer, scavengers);
+
+    const struct moment start = clock_now();
+    collection->deadline = moment_after(start, collection->plan.time_limit);
+    remembered_drain(STRONG, scavenger_add_slot, scavengers);
+    queue.idle_markers = 0;
+    workers_run(collection->plan.threads, scavenge_with_others, collection);
+    collection->outcome.copying = time_between(start, clock_now());
+    collection->outcome.is_cut_short = collection->is_cut_short || mark_queue_is_spoiled(&queue);
+
+    if (collection->outcome.is_cut_short) {
+        cut_short(world, pages);
+    } else {
+        remembered_drain(WEAK, sweep_weak_slot, NULL);
+        count_as_old(0, retire_young_pages(pages));
+    }
+    add_up(collection);
+    collection->outcome.allocated = eden_was_emptied();
+    verify_held_stayed();
+}
+
+void collect_young(void)
+{
+    struct collection collection = {.plan = eden_plan()};
+    collection.plan.threads = workers_available(collection.plan.threads);
+    const struct pause_result result = pause_once(collect_in_pause, &collection);
+    if (result.happened) {
+        counters.young_collections++;
+        counters.tenuring_age = collection.plan.tenuring_age;
+        counters.young_during_cycles += pacer_is_in_cycle();
+        collection.outcome.pause = result.length;
+    }
+    eden_adapt(result.happened ? &collection.outcome : NULL);
+}
+
+bool collect_young_if_due(void)
+{
+    const bool is_due = eden_is_due() || (settings.stress && eden_is_open());
+    if (is_due)
+        collect_young();
+    return is_due;
+}
