@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from bench.figures import read_figures
 from bench.model import Contender, Sample, Workspace
 from bench.processes import run_timed
 from workloads.command import Command
@@ -30,6 +31,12 @@ class Workload:
         program = workspace.program(f"managed-{contender.heap}")
         command = Command([program, self.name, str(self.repeats)], variables or {})
         return run_timed(workspace, contender, command)
+
+    def measure_with_figures(self, workspace: Workspace, contender: Contender) -> Sample:
+        file = workspace.scratch / "figures"
+        file.unlink(missing_ok=True)
+        sample = self.measure(workspace, contender, {"BENCH_FIGURES": str(file)})
+        return Sample({**sample.figures, **read_figures(file)}, sample.checksum)
 
 
 def describe(workloads: Sequence[Workload]) -> str:

@@ -1,13 +1,9 @@
 /* A table of short chains, of which a random one is replaced at each step, so that the live size is
  * steady and objects die at all ages. A turnover allocates as much as is live.
  *
- * Writes the longest step and hotheap's p99 pause, in nanoseconds, to the file that BENCH_FIGURES
- * names or else to stderr. The pauses include those made while the table was filled. */
+ * The pauses that it reports include those made while the table was filled. */
 
-#include <inttypes.h>
-#include <stdio.h>
-#include <time.h>
-
+#include "figures.h"
 #include "heap.h"
 #include "random.h"
 #include "workloads.h"
@@ -23,13 +19,6 @@ struct record {
     ref next;
     uint64_t payload[PAYLOAD_WORDS];
 };
-
-static uint64_t now_ns(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
-}
 
 static struct record *new_chain(uint64_t value)
 {
@@ -56,22 +45,6 @@ static uint64_t retire_chain(struct record *record)
     return sum;
 }
 
-static void write_figures(uint64_t longest_stall_ns)
-{
-    const char *const path = getenv("BENCH_FIGURES");
-    FILE *const file = path ? fopen(path, "w") : stderr;
-    if (!file)
-        err(1, "%s", path);
-    fprintf(file, "longest_stall_ns %" PRIu64 "\n", longest_stall_ns);
-#ifdef BENCH_HOTHEAP
-    hh_stats stats;
-    hh_get_stats(&stats, sizeof stats);
-    fprintf(file, "pause_p99_ns %" PRIu64 "\n", stats.pause_p99_ns);
-#endif
-    if (path && fclose(file) != 0)
-        err(1, "%s", path);
-}
-
 static uint64_t churn(uint32_t live_mib, unsigned turnovers)
 {
     const uint32_t chains = live_mib * CHAINS_PER_MIB;
@@ -89,7 +62,8 @@ static uint64_t churn(uint32_t live_mib, unsigned turnovers)
             longest_stall = after - before;
         before = after;
     }
-    write_figures(longest_stall);
+    write_figure("longest_stall_ns", longest_stall);
+    write_pause_figures();
     release(table);
     return sum;
 }

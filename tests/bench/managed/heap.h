@@ -3,6 +3,7 @@
  *   NEW(type, references...)  an object; the caller sets every field, for malloc clears none
  *   NEW_LEAF(type)            the same for a type without references
  *   new_refs(count)           an array of null references
+ *   new_data(bytes)           memory that holds no references; the caller sets all of it
  *   load, store               plain accesses on the peers
  *   release                   free under malloc, and nothing under a collector */
 
@@ -24,6 +25,7 @@ static inline void *checked(void *object)
 #define NEW(type, ...) NEW_LEAF(type)
 #define NEW_LEAF(type) ((type *)checked(malloc(sizeof(type))))
 #define new_refs(count) ((ref *)checked(calloc(count, sizeof(ref))))
+#define new_data(bytes) checked(malloc(bytes))
 #define release(object) free(object)
 #define start_heap() ((void)0)
 
@@ -35,6 +37,7 @@ static inline void *checked(void *object)
 #define NEW(type, ...) ((type *)checked(GC_MALLOC(sizeof(type))))
 #define NEW_LEAF(type) ((type *)checked(GC_MALLOC_ATOMIC(sizeof(type))))
 #define new_refs(count) ((ref *)checked(GC_MALLOC((count) * sizeof(ref))))
+#define new_data(bytes) checked(GC_MALLOC_ATOMIC(bytes))
 #define release(object) ((void)(object))
 
 /* In a program with one thread, bdwgc marks in parallel only if asked to. */
@@ -48,12 +51,31 @@ static inline void start_heap(void)
 
 #define BENCH_HOTHEAP
 #include <hotheap.h>
+#include <inttypes.h>
+#include <stdio.h>
 
 #define NEW(type, ...) ((type *)checked(hh_new(HH_TYPE(type, __VA_ARGS__))))
 #define NEW_LEAF(type) ((type *)checked(hh_new(HH_TYPE(type))))
 #define new_refs(count) ((ref *)checked(hh_new_refs(count)))
+#define new_data(bytes) checked(hh_new_data(bytes))
 #define release(object) ((void)(object))
 #define start_heap() ((void)0)
+
+static inline hh_stats heap_statistics(void)
+{
+    hh_stats stats;
+    hh_get_stats(&stats, sizeof stats);
+    return stats;
+}
+
+static inline void limit_heap(uint64_t bytes)
+{
+    char value[sizeof "18446744073709551615"];
+    snprintf(value, sizeof value, "%" PRIu64, bytes);
+    const char *const problem = hh_set_option("max_heap", value);
+    if (problem)
+        errx(1, "%s", problem);
+}
 
 #endif
 

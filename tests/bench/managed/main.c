@@ -32,6 +32,23 @@ static const struct workload {
     {"churn-100MiB", churn_100_mib, false},
     {"churn-1GiB", churn_1_gib, false},
     {"churn-10GiB", churn_10_gib, false},
+    {"binary-trees", binary_trees_one_thread, false},
+    {"binary-trees-2-threads", binary_trees_two_threads, false},
+    {"lifetimes", lifetimes_one_thread, false},
+    {"lifetimes-2-threads", lifetimes_two_threads, false},
+    {"growing-tree", growing_tree, false},
+    {"growing-list", growing_list, false},
+    {"mixed-churn", mixed_churn, false},
+    {"die-off", die_off, false},
+#ifndef BENCH_MALLOC
+    {"lisp", lisp_one_thread, false},
+    {"lisp-2-threads", lisp_two_threads, false},
+#endif
+#ifdef BENCH_HOTHEAP
+    {"mixed-churn-tight", mixed_churn_in_tight_heap, false},
+    {"fragmented-copying", fragmented_copying, false},
+    {"fragmented-sliding", fragmented_sliding, false},
+#endif
     {NULL, NULL, false},
 };
 
@@ -72,8 +89,7 @@ static void confine_to_one_core(char **argv)
 static void print_statistics(void)
 {
 #ifdef BENCH_HOTHEAP
-    hh_stats stats;
-    hh_get_stats(&stats, sizeof stats);
+    const hh_stats stats = heap_statistics();
 #define PRINT(member) fprintf(stderr, "%-26s %14" PRIu64 "\n", #member, stats.member)
     PRINT(heap_bytes);
     PRINT(allocated_bytes);

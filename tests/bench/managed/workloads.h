@@ -20,5 +20,22 @@ uint64_t graph_pagerank(unsigned iterations);
 uint64_t churn_100_mib(unsigned turnovers);
 uint64_t churn_1_gib(unsigned turnovers);
 uint64_t churn_10_gib(unsigned turnovers);
+uint64_t binary_trees_one_thread(unsigned depth);
+uint64_t binary_trees_two_threads(unsigned depth);
+uint64_t lifetimes_one_thread(unsigned passes);
+uint64_t lifetimes_two_threads(unsigned passes);
+uint64_t growing_tree(unsigned mib);
+uint64_t growing_list(unsigned mib);
+uint64_t mixed_churn(unsigned turnovers);
+uint64_t die_off(unsigned objects);
+
+/* Only under a collector. */
+uint64_t lisp_one_thread(unsigned passes);
+uint64_t lisp_two_threads(unsigned passes);
+
+/* Only on hotheap. */
+uint64_t mixed_churn_in_tight_heap(unsigned turnovers);
+uint64_t fragmented_copying(unsigned periods);
+uint64_t fragmented_sliding(unsigned periods);
 
 #endif
