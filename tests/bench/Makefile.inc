@@ -25,16 +25,28 @@ managed_bench_sources = \
 	tests/bench/managed/heap.h tests/bench/managed/random.h \
 	tests/bench/managed/array.c tests/bench/managed/list.c tests/bench/managed/tree.c \
 	tests/bench/managed/graph.c tests/bench/managed/graph.h tests/bench/managed/components.c \
-	tests/bench/managed/cliques.c tests/bench/managed/pagerank.c tests/bench/managed/churn.c
+	tests/bench/managed/cliques.c tests/bench/managed/pagerank.c tests/bench/managed/churn.c \
+	tests/bench/managed/figures.c tests/bench/managed/figures.h \
+	tests/bench/managed/threads.c tests/bench/managed/threads.h \
+	tests/bench/managed/binary_trees.c tests/bench/managed/lifetimes.c tests/bench/managed/growth.c \
+	tests/bench/managed/cache.c tests/bench/managed/cache.h \
+	tests/bench/managed/mixed_churn.c tests/bench/managed/die_off.c
+lisp_bench_sources = tests/bench/managed/interpreter.c docs/examples/lisp/lisp.h \
+	docs/examples/lisp/errors.c docs/examples/lisp/eval.c docs/examples/lisp/primitives.c \
+	docs/examples/lisp/print.c docs/examples/lisp/read.c docs/examples/lisp/values.c
+EXTRA_DIST += tests/bench/managed/BinaryTrees.java
 
 # With -no-install this is the program itself, and no libtool script is timed with it.
-bin_bench_managed_hotheap_SOURCES = $(managed_bench_sources)
+bin_bench_managed_hotheap_SOURCES = $(managed_bench_sources) $(lisp_bench_sources) \
+	tests/bench/managed/fragmented.c
 bin_bench_managed_hotheap_CFLAGS = $(bench_cflags)
 bin_bench_managed_hotheap_LDFLAGS = -no-install
 bin_bench_managed_hotheap_LDADD = libhotheap.la
 bin_bench_managed_malloc_SOURCES = $(managed_bench_sources)
 bin_bench_managed_malloc_CFLAGS = $(bench_cflags) -DBENCH_MALLOC
-bin_bench_managed_bdwgc_SOURCES = $(managed_bench_sources)
+bin_bench_managed_bdwgc_SOURCES = $(managed_bench_sources) $(lisp_bench_sources) \
+	tests/bench/managed/bdwgc/hotheap.h
+bin_bench_managed_bdwgc_CPPFLAGS = -I$(srcdir)/tests/bench/managed/bdwgc $(AM_CPPFLAGS)
 bin_bench_managed_bdwgc_CFLAGS = $(bench_cflags) -DBENCH_BDWGC
 bin_bench_managed_bdwgc_LDADD = -lgc
 

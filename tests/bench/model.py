@@ -57,6 +57,7 @@ class Benchmark:
     rounds: int
     has_peers: bool = True
     only_when_named: bool = False
+    admits: Callable[[Contender], bool] = lambda _: True  # Who of the suite's lineup can run it.
 
 
 @dataclass(frozen=True)

@@ -47,5 +47,5 @@ def run_suite(workspace: Workspace, suite: Suite, contenders: Sequence[Contender
     results = Results()
     for benchmark in suite.benchmarks:
         entrants = [c for c in contenders if benchmark.has_peers or not c.is_peer]
-        run_benchmark(workspace, benchmark, entrants, results)
+        run_benchmark(workspace, benchmark, list(filter(benchmark.admits, entrants)), results)
     return results

@@ -7,8 +7,8 @@ enum {
     DEEPEST = 10000
 };
 
-struct place place;
-static int depth;
+_Thread_local struct place place;
+static _Thread_local int depth;
 
 static void begin_message(void)
 {

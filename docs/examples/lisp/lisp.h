@@ -1,7 +1,8 @@
 /* A small Lisp with integers, symbols, lists, closures and tail calls.
  *
  * Values refer to each other through hh_ref, so the collector can move them. The C code holds them
- * as plain pointers, and has nothing to register, protect or free. */
+ * as plain pointers, and has nothing to register, protect or free. Each thread that
+ * uses it has an interpreter of its own. */
 #pragma once
 
 #include <hotheap.h>
@@ -85,7 +86,7 @@ struct value *eval(struct value *expression, struct value *scope);
 void define_primitives(void);
 
 /* errors.c. An error names the place that the reader has reached, and ends the program. */
-extern struct place {
+extern _Thread_local struct place {
     const char *file;
     long line;
 } place;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* The list of all symbols. A static pointer would keep it alive too, but a handle lets it move. */
-static hh_handle symbols;
+static _Thread_local hh_handle symbols;
 
 static void *as_new(enum kind kind, struct value *value)
 {

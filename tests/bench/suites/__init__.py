@@ -1,6 +1,8 @@
 """Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
 
-from bench.suites import configurations, layout, micro, pauses, programs, sensor, startup, touched
+from bench.suites import (
+    compaction, configurations, layout, micro, pauses, programs, sensor, startup, touched, young,
+)
 
 SUITES = (
     micro.SUITE,
@@ -10,5 +12,7 @@ SUITES = (
     sensor.SUITE,
     layout.SUITE,
     pauses.SUITE,
+    young.SUITE,
+    compaction.SUITE,
     configurations.SUITE,
 )
