@@ -9,6 +9,7 @@
 #include "managed/raw_pointers.h"
 #include "managed/remembered.h"
 #include "managed/statistics.h"
+#include "managed/verify.h"
 #include "trace/workers.h"
 
 #include <string.h>
@@ -130,6 +131,7 @@ void relocation_open(const struct stopped_world *world, size_t allowance)
     visit_root_pointers(world, pin, NULL);
     visit_conservative_pointers(pin, NULL);
     flip_colour(world);
+    verify_note_held(world);
 }
 
 static void evacuate_object(uintptr_t object, uint64_t header, void *context)

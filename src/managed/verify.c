@@ -146,9 +146,6 @@ void verify_note_held(const struct stopped_world *world)
 
 void verify_after_pause_work(const struct stopped_world *world)
 {
-    if (!settings.verify)
-        return;
-    check_heap((void *)world);
-    if (phase.relocation)
-        verify_note_held(world);
+    if (settings.verify)
+        check_heap((void *)world);
 }

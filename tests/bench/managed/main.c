@@ -109,6 +109,17 @@ static void print_statistics(void)
     PRINT(pause_p99_ns);
     PRINT(pause_max_ns);
     PRINT(paced_ns);
+    PRINT(eden_bytes);
+    PRINT(tenuring_age);
+    PRINT(young_collections);
+    PRINT(young_collections_in_cycles);
+    PRINT(young_collections_cut_short);
+    PRINT(bytes_allocated_young);
+    PRINT(bytes_survived);
+    PRINT(bytes_promoted);
+    PRINT(bytes_copied_by_helpers);
+    PRINT(compactions);
+    PRINT(bytes_slid);
 #endif
 }
 
