@@ -5,6 +5,9 @@
 #include "pages/page_map.h"
 
 #include <errno.h>
+#include <string.h>
+
+#define COPY_SIZE (64 * KIB)
 
 /* Copying this much takes a few milliseconds. */
 #define LARGE_SHARED_MAPPING (16 * MIB)
@@ -41,24 +44,44 @@ int capture_survey(struct capture *capture)
     return memory_map_visit(MAP_IN_DETAIL, survey_mapping, &capture->unusual);
 }
 
-static void keep_word(uintptr_t word, void *context)
+void visit_unaligned_words(struct range bytes, word_visitor *visit, void *context)
 {
-    struct capture *const capture = context;
-    if (may_be_in_heap(word) && !array_add(&capture->words, &word))
-        capture->error = ENOMEM;
+    for (uintptr_t at = bytes.start, word; at + sizeof word <= bytes.end; at++) {
+        memcpy(&word, (const void *)at, sizeof word);
+        visit(word, context);
+    }
 }
 
-/* Reading it directly would fault if another process truncated the file behind it. */
+struct listing {
+    struct capture *capture;
+    size_t next_unusual;
+    bool is_in_code;
+    int error;
+};
+
+static void keep_word(uintptr_t word, void *context)
+{
+    struct listing *const listing = context;
+    if (may_be_in_heap(word) && !array_add(&listing->capture->words, &word))
+        listing->error = ENOMEM;
+}
+
+/* Reading it directly would fault if another process truncated the file behind it. Each part of
+ * code is put after the last word of the one before, since a pointer may lie across the two. */
 static void copy_pages(struct range pages, void *context)
 {
-    static uintptr_t words[64 * KIB / sizeof(uintptr_t)];
-    struct capture *const capture = context;
-    while (pages.start < pages.end && !capture->error) {
-        const struct range part = {pages.start, min_size(pages.start + sizeof words, pages.end)};
+    static uintptr_t words[1 + COPY_SIZE / sizeof(uintptr_t)];
+    struct listing *const listing = context;
+    words[0] = 0;
+    while (pages.start < pages.end && !listing->error) {
+        const struct range part = {pages.start, min_size(pages.start + COPY_SIZE, pages.end)};
         size_t copied;
-        capture->error = copy_readable_pages(words, part, &copied);
-        for (size_t i = 0; i < copied / sizeof *words; i++)
-            keep_word(words[i], capture);
+        listing->error = copy_readable_pages(words + 1, part, &copied);
+        if (listing->is_in_code)
+            visit_unaligned_words(range_at(words, sizeof *words + copied), keep_word, listing);
+        for (size_t i = 1; i <= copied / sizeof *words && !listing->is_in_code; i++)
+            keep_word(words[i], listing);
+        words[0] = words[copied / sizeof *words];
         pages.start += copied > 0 ? copied : vm_page_size();
     }
 }
@@ -71,14 +94,15 @@ static void visit_shared_pages(const struct mapping *mapping, range_visitor *vis
         visit_resident_pages(mapping->range, visit, context);
 }
 
-static void copy_mapping(const struct mapping *mapping, struct capture *capture)
+static void copy_mapping(const struct mapping *mapping, struct listing *listing)
 {
+    listing->is_in_code = mapping->is_executable;
     if (mapping->is_device || !mapping->is_readable)
         return;
     if (!mapping->is_shared)
-        visit_written_pages(mapping->range, copy_pages, capture);
+        visit_written_pages(mapping->range, copy_pages, listing);
     else if (mapping->is_writable)
-        visit_shared_pages(mapping, copy_pages, capture);
+        visit_shared_pages(mapping, copy_pages, listing);
 }
 
 static bool must_capture(const struct mapping *mapping, const struct capture *capture)
@@ -89,11 +113,6 @@ static bool must_capture(const struct mapping *mapping, const struct capture *ca
            (capture->copies_all_shared || !mapping->is_writable || !mapping->is_readable ||
             range_length(mapping->range) <= LARGE_SHARED_MAPPING);
 }
-
-struct listing {
-    struct capture *capture;
-    size_t next_unusual;
-};
 
 static struct mapping with_survey(struct mapping mapping, struct listing *listing)
 {
@@ -117,18 +136,19 @@ static int list_mapping(const struct mapping *outline, void *context)
     struct listed_mapping listed = {.mapping = with_survey(*outline, listing)};
     listed.is_captured = must_capture(&listed.mapping, listing->capture);
     if (listed.is_captured)
-        copy_mapping(&listed.mapping, listing->capture);
-    return array_add(&listing->capture->mappings, &listed) ? listing->capture->error : ENOMEM;
+        copy_mapping(&listed.mapping, listing);
+    return array_add(&listing->capture->mappings, &listed) ? listing->error : ENOMEM;
 }
 
 int capture_pointers(struct capture *capture, pid_t thread)
 {
+    struct listing listing = {.capture = capture};
     page_table_open();
-    int error = memory_map_visit(MAP_IN_OUTLINE, list_mapping, &(struct listing){capture, 0});
+    int error = memory_map_visit(MAP_IN_OUTLINE, list_mapping, &listing);
     page_table_close();
     if (!error)
-        error = kernel_pointers_visit(thread, keep_word, capture);
-    return error ? error : capture->error;
+        error = kernel_pointers_visit(thread, keep_word, &listing);
+    return error ? error : listing.error;
 }
 
 static int add_own_mapping(const struct mapping *mapping, void *own)

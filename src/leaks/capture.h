@@ -4,6 +4,7 @@
 #pragma once
 
 #include "leaks/array.h"
+#include "os/kernel_pointers.h"
 #include "os/memory_map.h"
 
 #include <sys/types.h>
@@ -18,8 +19,10 @@ struct capture {
     struct array unusual;   /* struct mapping: from the survey */
     struct array mappings;  /* struct listed_mapping: all, as of the pause */
     struct array words;     /* uintptr_t: those that may point into the heap */
-    int error;
 };
+
+/* Generated code has pointers among its instructions, at any address. */
+void visit_unaligned_words(struct range bytes, word_visitor *visit, void *context);
 
 struct capture capture_new(bool copies_all_shared);
 void capture_free(struct capture *capture);

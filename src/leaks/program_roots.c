@@ -122,12 +122,18 @@ static void leave_out_dead_stacks(const struct search *search)
         control_blocks_visit(leave_out_stack, search->tracer);
 }
 
+static void add_code(struct range code, void *tracer)
+{
+    visit_unaligned_words(code, tracer_add_pointer, tracer);
+}
+
 static void add_mapping(const struct mapping *mapping, struct tracer *tracer)
 {
     if (mapping->is_shared || mapping->is_device || !mapping->has_private_pages)
         return;
     for (struct range rest = mapping->range; rest.start < rest.end;)
-        visit_written_pages(take_foreign(&rest), tracer_add_words, tracer);
+        visit_written_pages(take_foreign(&rest),
+                            mapping->is_executable ? add_code : tracer_add_words, tracer);
 }
 
 static void add_threads(const struct stopped_world *world, struct search *search)

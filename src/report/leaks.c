@@ -14,6 +14,7 @@ static void write_figures(struct json_writer *json, const struct leak_figures *f
 {
     const bool measured = findings.collections > 0;
     json_number_if(json, "reachable_bytes", measured, figures->reachable_bytes);
+    json_number_if(json, "leaked_bytes", measured, leaked_bytes(figures));
     json_number_if(json, "direct_bytes", measured, figures->direct.bytes);
     json_number_if(json, "direct_blocks", measured, figures->direct.blocks);
     json_number_if(json, "indirect_bytes", measured, figures->indirect.bytes);
@@ -45,7 +46,6 @@ void write_collections(struct json_writer *json)
     json_number(json, "collections", findings.collections);
     json_boolean(json, "final", findings.is_final);
     json_seconds_if(json, "age_seconds", measured, time_between(findings.latest_at, clock_now()));
-    json_number_if(json, "leaked_bytes", measured, leaked_bytes(&findings.latest.total));
     write_figures(json, &findings.latest.total, findings.reclaimed_bytes);
     write_costs(json);
     json_close_object(json);
@@ -90,10 +90,9 @@ void write_site_leaks(struct json_writer *json, struct site_id id, struct usage 
     json_number(json, "id", id.index);
     write_figures(json, &site->latest, site->reclaimed_bytes);
     write_links(json, site);
-    if (usage.hot_bytes + usage.cold_bytes > 0 || !site->is_growing)
-        json_boolean(json, "growing_cold",
-                     site->is_growing && stays_cold(usage.hot_bytes, usage.cold_bytes));
-    else
-        json_null(json, "growing_cold");
+    const bool is_known = !site->is_growing || usage.hot_bytes + usage.cold_bytes > 0;
+    const bool is_hoard = site->is_growing && stays_cold(usage.hot_bytes, usage.cold_bytes);
+    json_number_if(json, "growing_cold_bytes", is_known,
+                   is_hoard ? site->latest.reachable_bytes : 0);
     json_close_object(json);
 }

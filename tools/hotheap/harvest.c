@@ -1,6 +1,7 @@
 #include "harvest.h"
 
 #include "base/macros.h"
+#include "leak_check.h"
 #include "memory.h"
 #include "report.h"
 #include "terminal.h"
@@ -43,8 +44,9 @@ static double managed_estimate(const json_t *report)
 
 static struct process_report share(struct process_report process)
 {
-    return (struct process_report){json_incref(process.report),
-                                   process.path ? copy_of(process.path) : NULL, process.heap_bytes};
+    json_incref(process.report);
+    process.path = process.path ? copy_of(process.path) : NULL;
+    return process;
 }
 
 static void release(struct process_report process)
@@ -53,10 +55,16 @@ static void release(struct process_report process)
     free(process.path);
 }
 
+static bool outranks(struct process_report a, struct process_report b)
+{
+    return a.leaked_bytes != b.leaked_bytes ? a.leaked_bytes > b.leaked_bytes
+                                            : a.heap_bytes > b.heap_bytes;
+}
+
 static void rank(struct harvest *harvest, struct process_report process)
 {
     for (size_t i = 0; i < harvest->largest_count; i++) {
-        if (process.heap_bytes > harvest->largest[i].heap_bytes) {
+        if (outranks(process, harvest->largest[i])) {
             const struct process_report displaced = harvest->largest[i];
             harvest->largest[i] = process;
             process = displaced;
@@ -95,19 +103,23 @@ static char *settle(const struct destination *destination, const char *path, boo
 }
 
 static void take(struct harvest *harvest, const struct destination *destination, const char *path,
-                 pid_t command)
+                 pid_t command, const struct suppressions *suppressions)
 {
     json_t *const report = report_load(path);
     if (!report)
         return;
+    suppress_leaks(report, suppressions);
+    const double leaked_bytes = all_leaked_bytes(report);
     const json_t *const about = json_object_get(report, "process");
     const bool is_own = number_at(about, "pid") == command;
     const double heap_bytes = malloc_estimate(report) + managed_estimate(report);
-    const bool is_trivial = heap_bytes < trivial_heap_bytes;
+    const bool is_trivial = heap_bytes < trivial_heap_bytes && leaked_bytes == 0;
     const struct process_report process = {report, settle(destination, path, is_own, is_trivial),
-                                           heap_bytes};
+                                           heap_bytes, leaked_bytes};
 
     harvest->process_count++;
+    harvest->leaking_count += leaked_bytes > 0;
+    harvest->leaked_bytes += leaked_bytes;
     harvest->others_kept += process.path && !is_own;
     if (report_has_note(report, "malloc_not_replaced"))
         json_object_set_new(harvest->own_allocators, string_at(about, "program", "?"), json_null());
@@ -120,7 +132,8 @@ static void take(struct harvest *harvest, const struct destination *destination,
     release(process);
 }
 
-struct harvest harvest_reports(const struct destination *destination, pid_t command)
+struct harvest harvest_reports(const struct destination *destination, pid_t command,
+                               const struct suppressions *suppressions)
 {
     struct harvest harvest = {.own_allocators = json_object()};
     destination_remove_draft(destination, command);
@@ -128,7 +141,7 @@ struct harvest harvest_reports(const struct destination *destination, pid_t comm
     for (size_t i = 0; i < json_array_size(names); i++) {
         char *const path =
             formatted("%s/%s", destination->folder, json_string_value(json_array_get(names, i)));
-        take(&harvest, destination, path, command);
+        take(&harvest, destination, path, command, suppressions);
         free(path);
     }
     json_decref(names);

@@ -2,6 +2,8 @@
 #include "commands.h"
 
 #include "child.h"
+#include "leak_check.h"
+#include "phrases.h"
 #include "preload.h"
 #include "run_request.h"
 #include "scratch.h"
@@ -10,6 +12,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 
 /* As in the shell. */
 enum {
@@ -30,45 +33,68 @@ static int explain_failed_start(const char *command, const struct program *progr
     return error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_EXECUTE;
 }
 
-static int supervise(char *const *command, const struct program *program,
+/* A check that could not be made must not pass for a clean one. */
+static bool fails_leak_check(const struct run_request *request, const struct harvest *harvest)
+{
+    if (harvest->leaking_count > 0)
+        say("%s leaked: exiting with %d", size_of(harvest->leaked_bytes).text,
+            request->leak_exit_code);
+    else if (!has_final_leak_check(harvest->own.report))
+        say("%s could not be checked for leaks: exiting with %d", request->command[0],
+            request->leak_exit_code);
+    else
+        return false;
+    return true;
+}
+
+static int supervise(const struct run_request *request, const struct program *program,
                      const struct destination *destination)
 {
+    char *const *const command = request->command;
     const pid_t child = child_start(program, command);
     if (child < 0)
         return explain_failed_start(command[0], program, errno);
     const struct outcome outcome = {command[0], program->obstacle, child_wait(child)};
-    struct harvest harvest = harvest_reports(destination, child);
+    struct harvest harvest = harvest_reports(destination, child, &request->suppressions);
     scratch_remove();
 
     /* Reading a large program's debug information takes a while. */
     signals_allow_interruption();
     print_summary(outcome, &harvest, destination);
+    const bool fails = request->leak_exit_code && WIFEXITED(outcome.wait_status) &&
+                       fails_leak_check(request, &harvest);
     harvest_free(&harvest);
-    return end_like_child(outcome.wait_status);
+    return fails ? request->leak_exit_code : end_like_child(outcome.wait_status);
+}
+
+static int run(struct run_request *request)
+{
+    signals_hold();
+    int status = EXIT_USAGE;
+    struct destination destination;
+    if (destination_prepare(&destination, request->options.report) && preload_library()) {
+        char *const options = options_as_variable(&request->options);
+        setenv("HOTHEAP_OPTIONS", options, true);
+        free(options);
+        const struct program program = program_inspect(request->command[0]);
+        status = supervise(request, &program, &destination);
+        free(program.path);
+    }
+    scratch_remove();
+    destination_free(&destination);
+    return status;
 }
 
 int run_command(char **words)
 {
     struct run_request request;
+    int status = EXIT_SUCCESS;
     if (!run_request_parse(&request, words))
-        return EXIT_USAGE;
-    if (request.wants_help) {
+        status = EXIT_USAGE;
+    else if (request.wants_help)
         print_run_help();
-        return EXIT_SUCCESS;
-    }
-
-    signals_hold();
-    int status = EXIT_USAGE;
-    struct destination destination;
-    if (destination_prepare(&destination, request.options.report) && preload_library()) {
-        char *const options = options_as_variable(&request.options);
-        setenv("HOTHEAP_OPTIONS", options, true);
-        free(options);
-        const struct program program = program_inspect(request.command[0]);
-        status = supervise(request.command, &program, &destination);
-        free(program.path);
-    }
-    scratch_remove();
-    destination_free(&destination);
+    else
+        status = run(&request);
+    suppressions_free(&request.suppressions);
     return status;
 }

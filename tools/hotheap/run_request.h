@@ -2,14 +2,17 @@
 #pragma once
 
 #include "base/options.h"
+#include "suppressions.h"
 
 struct run_request {
     struct options options; /* the inherited variable, then the flags */
     char **command;
+    int leak_exit_code; /* 0 to pass on the command's status whatever it leaks */
+    struct suppressions suppressions;
     bool wants_help;
 };
 
-/* Returns false after a message. */
+/* Returns false after a message. The caller frees the suppressions either way. */
 bool run_request_parse(struct run_request *request, char **words);
 
 /* The value of HOTHEAP_OPTIONS that sets these options, for the caller to free. */
