@@ -21,7 +21,7 @@ struct search_plan plan_next_search(struct search_result last, bool reclaims)
                                     .rest = {last.cost.ns * REST_WHILE_GROWING}};
     if (last.reclaimable_bytes < max_size(last.reachable_bytes / 8, 4 * MIB))
         return (struct search_plan){.growth = max_size(2 * last.occupied_bytes, 32 * MIB)};
-    return (struct search_plan){max_size(last.reachable_bytes / 2, 16 * MIB), .paces = true};
+    return (struct search_plan){.growth = max_size(last.reachable_bytes / 2, 16 * MIB)};
 }
 
 bool is_search_overdue(struct search_result last, size_t growth, struct duration waited)

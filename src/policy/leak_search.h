@@ -14,7 +14,6 @@ struct search_result {
 struct search_plan {
     size_t growth;        /* of the heap, that calls for the next collection */
     struct duration rest; /* before which none starts */
-    bool paces;           /* whether threads wait for it once the heap has grown twice as much */
 };
 
 struct search_plan plan_next_search(struct search_result last, bool reclaims);

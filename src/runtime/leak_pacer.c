@@ -20,7 +20,7 @@ static size_t reclaimed_before;
 /* Hints for allocating threads. Sizes are those of occupied_bytes: the footprint alone would creep
  * up, since garbage first fills the holes that earlier garbage left. */
 static _Atomic size_t collect_at = WATCHED_HEAP_BYTES;
-static _Atomic size_t wait_at = SIZE_MAX;
+static _Atomic size_t wait_at = 2 * WATCHED_HEAP_BYTES;
 static _Atomic int64_t next_count_ns;
 
 static bool is_automatic(void)
@@ -36,7 +36,7 @@ enum leak_pressure leak_pacer_pressure(void)
     if (now.ns < load_relaxed(&next_count_ns))
         return PRESSURE_NONE;
     const size_t occupied = occupied_bytes();
-    if (occupied >= load_relaxed(&wait_at))
+    if (tracking.gc == GC_RECLAIM && occupied >= load_relaxed(&wait_at))
         return PRESSURE_WAIT;
     store_relaxed(&next_count_ns, moment_after(now, BETWEEN_COUNTS).ns);
     return occupied >= load_relaxed(&collect_at) ? PRESSURE_COLLECT : PRESSURE_NONE;
@@ -45,7 +45,7 @@ enum leak_pressure leak_pacer_pressure(void)
 static void publish_limits(bool is_resting)
 {
     store_relaxed(&collect_at, is_resting ? SIZE_MAX : last.occupied_bytes + plan.growth);
-    store_relaxed(&wait_at, plan.paces ? last.occupied_bytes + 2 * plan.growth : SIZE_MAX);
+    store_relaxed(&wait_at, last.occupied_bytes + 2 * plan.growth);
 }
 
 static struct moment timed_collection(void)
@@ -102,6 +102,5 @@ void leak_pacer_reset_in_child(void)
 {
     ended_at = (struct moment){0};
     plan.rest = (struct duration){0};
-    plan.paces = false;
     publish_limits(false);
 }

@@ -1,0 +1,27 @@
+/* Asks for collections, and reads what they found from the report that LEAK_REPORT names. */
+#pragma once
+
+#include "programs/managed/cells.h"
+
+/* One of the totals, as of now. */
+static inline long finding(const char *key)
+{
+    char path[512];
+    snprintf(path, sizeof path, "%s.%d", getenv("LEAK_REPORT"), getpid());
+    CHECK(hh_write_report(path) == 0);
+    return report_number(path, key);
+}
+
+static inline bool is_reclaiming(void)
+{
+    const char *const options = getenv("HOTHEAP_OPTIONS");
+    return options && strstr(options, "gc=reclaim");
+}
+
+static inline void collect_times(int count)
+{
+    const long before = finding("collections");
+    for (int i = 0; i < count; i++)
+        hh_collect();
+    CHECK(finding("collections") >= before + count);
+}

@@ -1,0 +1,172 @@
+/* Collections as the rest of the process sees them, and heaps of awkward shapes. */
+#include "programs/roots/prey.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <sys/resource.h>
+
+static _Atomic int disturbances;
+
+static void count_signal(int signal)
+{
+    disturbances++;
+}
+
+static void count_fork(void)
+{
+    disturbances++;
+}
+
+/* Needs stress=on, so that a snapshot exists most of the time. */
+static void invisible(char **arguments)
+{
+    struct ballast *const ballast = grow_heap(16 * MIB);
+    CHECK(sigaction(SIGCHLD, &(struct sigaction){.sa_handler = count_signal}, NULL) == 0);
+    CHECK(pthread_atfork(count_fork, count_fork, count_fork) == 0);
+    const int lowest_free = dup(0);
+    CHECK(close(lowest_free) == 0);
+    for (const long goal = finding("collections") + 20; finding("collections") < goal;) {
+        int ends[2];
+        char byte;
+        CHECK(pipe2(ends, O_NONBLOCK) == 0 && ends[0] == lowest_free);
+        CHECK(usleep(2000) == 0);
+        CHECK(close(ends[1]) == 0 && read(ends[0], &byte, 1) == 0 && close(ends[0]) == 0);
+        FAILS_WITH(ECHILD, waitpid(-1, NULL, WNOHANG) == -1);
+    }
+    CHECK(disturbances == 0);
+    free_ballast(ballast);
+}
+
+/* The test finds a snapshot and kills us. */
+static void collect_until_killed(char **arguments)
+{
+    struct ballast *volatile ballast = grow_heap(128 * MIB);
+    for (const double end = seconds_now() + PATIENCE_SECONDS; ballast && seconds_now() < end;)
+        hh_collect();
+}
+
+static void *lose_a_block(void *unused)
+{
+    opaque(malloc(1000));
+    return NULL;
+}
+
+/* The argument is the path of the report. */
+static void signalled(char **arguments)
+{
+    errand(lose_a_block, NULL);
+    CHECK(finding("collections") == 0 && raise(SIGUSR2) == 0);
+    WAIT_UNTIL(report_number(arguments[0], "leaked_bytes") == 1024);
+    CHECK(find_in_report(arguments[0], "\"request\""));
+}
+
+static void timed(char **arguments)
+{
+    errand(lose_a_block, NULL);
+    WAIT_UNTIL(finding("collections") >= 3 && finding("leaked_bytes") == 1024);
+}
+
+static void leave_by_exit_system_call(char **arguments)
+{
+    errand(lose_a_block, NULL);
+    _exit(0);
+}
+
+static void leave_in_a_handler(char **arguments)
+{
+    CHECK(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = _exit}, NULL) == 0);
+    raise(SIGUSR1);
+}
+
+static void *grow_wide_and_deep(void *root)
+{
+    const size_t width = 100000;
+    void **const table = *(void ***)root = calloc(width, sizeof *table);
+    for (size_t i = 0; i < width; i++)
+        for (size_t depth = 0; depth < (i == 0 ? width : 3); depth++) {
+            void **const link = calloc(1, 32);
+            *link = table[i];
+            table[i] = link;
+        }
+    return NULL;
+}
+
+/* Needs stress=on, which leaves the queue little room. */
+static void wide_and_deep(char **arguments)
+{
+    static void *volatile root;
+    errand(grow_wide_and_deep, (void *)&root);
+    collect_times(1);
+    CHECK(finding("leaked_bytes") == 0 && finding("mark_overflows") > 0);
+    CHECK(finding("markers") == strtol(arguments[0], NULL, 10));
+    root = NULL;
+    collect_times(1);
+    CHECK(finding("direct_blocks") == 1 && finding("indirect_blocks") == 4 * 100000 - 3);
+}
+
+/* A few survivors among the garbage keep its slabs from emptying. */
+static void torrent(char **arguments)
+{
+    static struct ballast *volatile survivors[4096];
+    for (size_t i = 0; i < 2048 * MIB / (64 * KIB); i++) {
+        grow_heap(62 * KIB);
+        free_ballast(survivors[i % COUNT_OF(survivors)]);
+        survivors[i % COUNT_OF(survivors)] = grow_heap(1);
+        if (i % 16 == 0)
+            memset(opaque(malloc(100 * KIB)), 1, 100 * KIB);
+    }
+    struct rusage usage;
+    CHECK(getrusage(RUSAGE_SELF, &usage) == 0 && (size_t)usage.ru_maxrss * KIB < 200 * MIB);
+    CHECK((size_t)finding("reclaimed_bytes") > 1800 * MIB);
+}
+
+#define DEFINE_SITE(name)                      \
+    static char *volatile name##_blocks[1024]; \
+    OWN_FRAME static void name(size_t index)   \
+    {                                          \
+        name##_blocks[index] = malloc(MIB);    \
+        memset(name##_blocks[index], 1, MIB);  \
+    }
+
+DEFINE_SITE(growing_cold)
+DEFINE_SITE(growing_hot)
+DEFINE_SITE(steady_cold)
+
+/* Writes one report to the argument when the sites have grown. Then it uses none of them, and
+ * collects all the while: scanning must not make the last report call them hot. */
+static void hoards(char **arguments)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < 32; i++)
+        steady_cold(i);
+    for (size_t goal = 2; goal <= 32; goal *= 2) {
+        for (; count < goal; count++) {
+            growing_cold(count);
+            growing_hot(count);
+        }
+        collect_times(1);
+    }
+    for (const long goal = finding("windows") + 3; finding("windows") < goal; usleep(20000))
+        for (size_t i = 0; i < count; i++)
+            memset(growing_hot_blocks[i], 2, MIB);
+    CHECK(hh_write_report(arguments[0]) == 0);
+
+    for (const long goal = finding("windows") + 2; finding("windows") < goal; usleep(100000))
+        hh_collect();
+}
+
+int main(int argc, char **argv)
+{
+    static const struct scenario scenarios[] = {
+        SCENARIO(invisible),
+        SCENARIO(collect_until_killed),
+        SCENARIO(signalled),
+        SCENARIO(timed),
+        SCENARIO(leave_by_exit_system_call),
+        SCENARIO(leave_in_a_handler),
+        SCENARIO(wide_and_deep),
+        SCENARIO(torrent),
+        SCENARIO(hoards),
+    };
+    return RUN_SCENARIO(argv, scenarios);
+}
