@@ -82,7 +82,7 @@ SHARED_ROOTS = {
     "registers": ["general_registers", "vector_registers", "red_zone_but_nothing_below"],
     "stacks": ["own_stacks", "alternate_stacks", "running_coroutines", "child_of_a_fork"],
     "data": ["interior_pointers", "thread_locals", "loaded_library", "library_in_another_namespace",
-             "under_the_loaders_lock", "pthread_keys", "unjoined_threads_result"],
+             "under_the_loaders_lock", "pthread_keys"],
     "unreadable": scenarios_of("programs/roots/unreadable.c"),
 }
 ROOTS = [(f"roots/{program}", name) for program, names in SHARED_ROOTS.items() for name in names]

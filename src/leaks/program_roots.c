@@ -58,10 +58,14 @@ static void add_foreign_words(struct range words, void *tracer)
     }
 }
 
+/* A large block is padded instead. */
 static void add_end_pointers(struct range words, struct tracer *tracer)
 {
-    for (const uintptr_t *word = (void *)words.start; word < (uintptr_t *)words.end; word++)
-        tracer_add_pointer(*word - 1, tracer);
+    for (const uintptr_t *word = (void *)words.start; word < (uintptr_t *)words.end; word++) {
+        const struct block block = block_in(&tracts, *word - 1);
+        if (block.tract && !is_large(block.tract))
+            tracer_add_block(block, tracer);
+    }
 }
 
 /* A stack or a thread's variables may lie in a block, which is then in use. The bounds of such a
@@ -122,6 +126,13 @@ static void leave_out_dead_stacks(const struct search *search)
         control_blocks_visit(leave_out_stack, search->tracer);
 }
 
+/* The program's have been searched, and jemalloc's are among the rest. */
+static void leave_out_thread_locals(const struct stopped_world *world, struct tracer *tracer)
+{
+    for (const struct stopped_thread *thread = world->threads; thread; thread = thread->next)
+        leave_out(control_block_with_locals(thread->control_block), tracer);
+}
+
 static void add_code(struct range code, void *tracer)
 {
     visit_unaligned_words(code, tracer_add_pointer, tracer);
@@ -160,6 +171,7 @@ void add_program_roots(struct tracer *tracer, const struct program_roots *roots)
     visit_uncaptured_shared_pages(roots->capture, tracer_add_words, tracer);
 
     leave_out_dead_stacks(&search);
+    leave_out_thread_locals(roots->world, tracer);
     const struct mapping *const mappings = roots->mappings->elements;
     for (size_t i = 0; i < roots->mappings->count; i++)
         add_mapping(&mappings[i], tracer);

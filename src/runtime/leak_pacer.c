@@ -50,9 +50,9 @@ static void publish_limits(bool is_resting)
 
 static struct moment timed_collection(void)
 {
-    if (settings.stress)
-        return moment_after(ended_at, STRESSED_INTERVAL);
-    return settings.gc_interval.ns > 0 ? moment_after(ended_at, settings.gc_interval) : NEVER;
+    if (settings.gc_interval.ns > 0)
+        return moment_after(ended_at, settings.gc_interval);
+    return settings.stress ? moment_after(ended_at, STRESSED_INTERVAL) : NEVER;
 }
 
 bool leak_pacer_is_due(struct moment *next)

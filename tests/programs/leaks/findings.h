@@ -1,6 +1,7 @@
 /* Asks for collections, and reads what they found from the report that LEAK_REPORT names. */
 #pragma once
 
+#include "address_holes.h"
 #include "programs/managed/cells.h"
 
 /* One of the totals, as of now. */

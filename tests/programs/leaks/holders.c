@@ -204,13 +204,40 @@ static void ended_thread(char **arguments)
     CHECK(finding("direct_blocks") == 1);
 }
 
+static _Atomic pid_t returner;
+
+static void *return_prey(void *disguise)
+{
+    returner = gettid();
+    return undisguised((uintptr_t)disguise);
+}
+
+static void unjoined_threads_result(char **arguments)
+{
+    struct prey prey = prey_new();
+    const pthread_t unjoined = start_thread(return_prey, (void *)prey.disguise);
+    WAIT_UNTIL(returner && tgkill(getpid(), returner, 0) != 0);
+    check_held(&prey);
+    join_thread(unjoined);
+    check_dead(&prey);
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
-        SCENARIO(static_variables), SCENARIO(own_mappings),    SCENARIO(shared_mappings),
-        SCENARIO(protected_memory), SCENARIO(generated_code),  SCENARIO(memory_kept_out_of_forks),
-        SCENARIO(other_blocks),     SCENARIO(managed_objects), SCENARIO(the_kernel),
-        SCENARIO(signal_stack),     SCENARIO(freed_blocks),    SCENARIO(ended_thread),
+        SCENARIO(static_variables),
+        SCENARIO(own_mappings),
+        SCENARIO(shared_mappings),
+        SCENARIO(protected_memory),
+        SCENARIO(generated_code),
+        SCENARIO(memory_kept_out_of_forks),
+        SCENARIO(other_blocks),
+        SCENARIO(managed_objects),
+        SCENARIO(the_kernel),
+        SCENARIO(signal_stack),
+        SCENARIO(freed_blocks),
+        SCENARIO(ended_thread),
+        SCENARIO(unjoined_threads_result),
     };
     return RUN_SCENARIO(argv, scenarios);
 }

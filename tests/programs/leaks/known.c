@@ -1,5 +1,6 @@
 /* Known leaks, and blocks that only look like leaks. It does not know of hotheap, so that other
  * tools can judge it too. Each function is a site. */
+#include "address_holes.h"
 #include "programs/support.h"
 
 #include <pthread.h>

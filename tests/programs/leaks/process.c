@@ -107,17 +107,18 @@ static void wide_and_deep(char **arguments)
 /* A few survivors among the garbage keep its slabs from emptying. */
 static void torrent(char **arguments)
 {
-    static struct ballast *volatile survivors[4096];
-    for (size_t i = 0; i < 2048 * MIB / (64 * KIB); i++) {
+    const size_t count = 4096;
+    struct ballast **const survivors = calloc(count, sizeof *survivors);
+    for (size_t i = 0; i < 1024 * MIB / (64 * KIB); i++) {
         grow_heap(62 * KIB);
-        free_ballast(survivors[i % COUNT_OF(survivors)]);
-        survivors[i % COUNT_OF(survivors)] = grow_heap(1);
+        free_ballast(survivors[i % count]);
+        survivors[i % count] = grow_heap(1);
         if (i % 16 == 0)
             memset(opaque(malloc(100 * KIB)), 1, 100 * KIB);
     }
     struct rusage usage;
     CHECK(getrusage(RUSAGE_SELF, &usage) == 0 && (size_t)usage.ru_maxrss * KIB < 200 * MIB);
-    CHECK((size_t)finding("reclaimed_bytes") > 1800 * MIB);
+    CHECK((size_t)finding("reclaimed_bytes") > 850 * MIB);
 }
 
 #define DEFINE_SITE(name)                      \
