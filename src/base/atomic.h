@@ -13,5 +13,15 @@
 #define load_acquire(object) atomic_load_explicit(object, memory_order_acquire)
 #define store_release(object, value) atomic_store_explicit(object, value, memory_order_release)
 
+/* Fetches a line so that a write, or a locked instruction, need not wait for it. */
+static inline void prefetch_for_write(const void *address)
+{
+#ifdef __x86_64__
+    __asm__("prefetchw (%0)" : : "r"(address)); /* the builtin needs a flag for this */
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
+
 /* Reads a plain field that another thread may be writing. The value may be stale. */
 #define peek(field) __atomic_load_n(&(field), __ATOMIC_RELAXED)

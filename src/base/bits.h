@@ -24,6 +24,14 @@ static inline size_t highest_bit(uint64_t set)
     return 63 - (unsigned)__builtin_clzll(set);
 }
 
+/* Removes the highest member from a set that is not empty. */
+static inline size_t take_highest_bit(uint64_t *set)
+{
+    const size_t index = highest_bit(*set);
+    *set ^= bit(index);
+    return index;
+}
+
 static inline size_t count_bits(uint64_t set)
 {
     return (unsigned)__builtin_popcountll(set);

@@ -25,7 +25,7 @@ static size_t taken_then;        /* bytes of pages, for objects and for copies *
 static bool tunes_locality(void)
 {
     return settings.relocate_all == KNOB_AUTO && settings.lazy_relocate != KNOB_OFF &&
-           heap_bytes() >= CACHE_SIZED_HEAP;
+           old_bytes() >= CACHE_SIZED_HEAP;
 }
 
 static struct duration after_cycle(bool succeeded, struct moment start, size_t kept_bytes)
@@ -49,15 +49,16 @@ static struct duration cycle(enum cycle_kind kind)
 static struct duration census(void)
 {
     const struct moment start = clock_now();
-    const size_t before = heap_bytes() - young_bytes();
+    const size_t before = old_bytes();
     const bool succeeded = shrink_heap(false);
-    futile_censuses = heap_bytes() < before - before / 8 ? 0 : futile_censuses + 1;
+    futile_censuses = old_bytes() < before - before / 8 ? 0 : futile_censuses + 1;
     return after_cycle(succeeded, start, 0);
 }
 
 static bool wants_census(struct moment now)
 {
-    if (!next_census.ns || heap_bytes() < 2 * CACHE_SIZED_HEAP)
+    if (!next_census.ns ||
+        old_bytes() + (eden_reserve(now) ? 0 : young_bytes()) < 2 * CACHE_SIZED_HEAP)
         next_census = moment_after(now, census_interval(milliseconds(0), 0));
     return has_come(next_census, now) && !tuner_is_busy(&tuner, now);
 }

@@ -6,6 +6,7 @@
 #include "managed/object.h"
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
+#include "managed/statistics.h"
 
 #include <errno.h>
 #include <string.h>
@@ -59,12 +60,22 @@ static uintptr_t try_once(const struct type *type, size_t size)
     return object;
 }
 
+/* Whether the cycles since the limit was last reached have made little of the room that the live
+ * bytes leave: it is then in gaps that the program's objects do not fit. */
+static bool is_thrashing(void)
+{
+    static _Atomic size_t growth_at_limit;
+    const size_t growth = old_growth() - bytes_of_gaps_skipped();
+    const size_t before = atomic_exchange(&growth_at_limit, growth);
+    return before > 0 && excess(growth, before) < excess(heap_limit(), heap_usage.total.live) / 2;
+}
+
 /* Other threads may take what a collection frees, so only one that left no room counts against
  * the request. The first is an ordinary cycle, and those after it compact in place. */
 static NOINLINE uintptr_t collect_and_retry(const struct type *type, size_t size)
 {
     size_t fruitless = 0;
-    for (size_t round = 0; round < MOST_COLLECTIONS && fruitless < 2; round++) {
+    for (size_t round = is_thrashing(); round < MOST_COLLECTIONS && fruitless < 2; round++) {
         const size_t room = collector_collect(round == 0 ? COLLECT_ROUTINELY : COLLECT_FOR_ROOM);
         const uintptr_t object = try_once(type, size);
         if (object)

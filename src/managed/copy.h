@@ -47,13 +47,13 @@ struct fate {
  *
  * No thread writes to an object that may still move, so the copy is whole. Its header changes just
  * once, to forwarded or to pinned. */
-ALWAYS_INLINE struct fate copy_or_pin(uintptr_t object, uint64_t header, struct copy_buffer *buffer,
-                                      bool is_contended)
+ALWAYS_INLINE struct fate copy_or_pin(uintptr_t object, uint64_t header, size_t size,
+                                      struct copy_buffer *buffer, bool is_contended)
 {
-    const size_t size = small_size_in(header);
     const bool has_room = has_room_for(buffer, size);
     const uintptr_t copy = buffer->next;
     if (likely(has_room)) {
+        prefetch_for_write((void *)(copy + 8 * CACHE_LINE));
         copy_contents(copy, object, size);
         store_relaxed(header_word(copy), header);
         bitmap_add(space.starts, copy); /* first, or a fork could leave a copy in use but unknown */

@@ -34,9 +34,8 @@ void eden_enable(void)
 size_t eden_size(void)
 {
     const size_t fixed = peek(settings.young_size);
-    const size_t old_bytes = excess(heap_bytes(), young_bytes());
     return min_size(fixed ? fixed : load_relaxed(&chosen_size),
-                    largest_eden(excess(heap_limit(), old_bytes)));
+                    largest_eden(excess(heap_limit(), old_bytes())));
 }
 
 bool eden_is_open(void)
@@ -134,7 +133,7 @@ void eden_adapt(const struct young_outcome *outcome)
     const struct moment now = clock_now();
     const struct young_limits limits = {
         .pause_target = settings.pause_target,
-        .old_bytes = excess(heap_bytes(), young_bytes()),
+        .old_bytes = old_bytes(),
         .interval = time_between(latest_collection, now),
     };
     latest_collection = now;

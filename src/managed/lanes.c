@@ -16,10 +16,16 @@ static struct hh_buffer_ *buffer_of(struct mutator *mutator, enum lane_kind kind
 }
 
 static _Atomic size_t logged_bytes;
+static _Atomic size_t skipped_bytes;
 
 size_t bytes_logged_as_new(void)
 {
     return load_relaxed(&logged_bytes);
+}
+
+size_t bytes_of_gaps_skipped(void)
+{
+    return load_relaxed(&skipped_bytes);
 }
 
 static bool is_on_old_page(const struct lane *lane)
@@ -48,6 +54,9 @@ void lanes_log_new_objects(struct mutator *mutator)
 
 static void release(struct mutator *mutator, enum lane_kind kind)
 {
+    const struct lane *const lane = &mutator->lanes[kind];
+    if (lane->page && !is_young(page_start(lane->page)))
+        add_relaxed(&skipped_bytes, lane->skipped_bytes);
     mutator->lanes[kind] = (struct lane){0};
     *buffer_of(mutator, kind) = (struct hh_buffer_){0};
 }
@@ -144,6 +153,7 @@ static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_ki
 static bool find_gap(struct lane *lane, struct hh_buffer_ *buffer, size_t size)
 {
     while (buffer->next + size > lane->gap_end) {
+        lane->skipped_bytes += excess(lane->gap_end, buffer->next);
         if (lane->gap_end % PAGE_BYTES == 0)
             return false;
         buffer->next = lane->gap_end + small_size_in(header_of(lane->gap_end));

@@ -36,5 +36,8 @@ void lanes_flag_pages(bool is_set);
  * is a run of its own. */
 void lanes_restart_young_runs(void);
 
+/* The room that threads have taken and passed over, ever, because an object did not fit. */
+size_t bytes_of_gaps_skipped(void);
+
 /* What has been logged for the marker, ever. */
 size_t bytes_logged_as_new(void);

@@ -11,6 +11,7 @@ enum {
 };
 
 #define SLICE_SIZE (4 * KIB)
+#define NEARBY ((size_t)48)
 
 _Atomic size_t marking_progress;
 struct mark_queue mark_work = MARK_QUEUE_INITIALIZER;
@@ -99,85 +100,140 @@ static NOINLINE void scan_unusual(struct marker *self, const struct type *type, 
         scan_range(self, type, elements_of(type, object, size));
 }
 
-/* A large object counts as one byte on its page, which only says that it is there. */
-ALWAYS_INLINE void add_to_page(const struct marker *self, _Atomic uint32_t *counter,
-                               uint64_t header)
+/* What has been marked on one page in a row of tasks. Most rows are long, and the page's counters
+ * are shared. */
+struct page_tally {
+    uintptr_t start; /* of the page */
+    bool is_newborn;
+    size_t live_bytes;
+    size_t hot_bytes;
+};
+
+/* A large object only says that it is there. */
+ALWAYS_INLINE void add_to_counter(_Atomic uint32_t *counter, size_t bytes, bool is_contended)
 {
-    const uint32_t bytes = (uint32_t)max_size(small_size_in(header), 1);
-    if (self->is_contended)
-        add_relaxed(counter, bytes);
-    else
-        store_relaxed(counter, load_relaxed(counter) + bytes);
+    const uint32_t counted = (uint32_t)min_size(bytes, PAGE_BYTES);
+    if (is_contended && bytes > 0)
+        add_relaxed(counter, counted);
+    else if (bytes > 0)
+        store_relaxed(counter, load_relaxed(counter) + counted);
 }
 
-ALWAYS_INLINE void mark(struct marker *self, uintptr_t object, uint64_t header)
+ALWAYS_INLINE void close_tally(struct marker *self, const struct page_tally *tally,
+                               bool is_contended)
 {
-    if (!bitmap_claim(space.marks, object, self->is_contended))
+    struct page *const page = page_of(tally->start);
+    add_to_counter(&page->live_bytes, tally->live_bytes, is_contended);
+    add_to_counter(&page->hot_bytes, tally->hot_bytes, is_contended);
+    self->marked_bytes += tally->live_bytes;
+}
+
+ALWAYS_INLINE struct page_tally tally_for(uintptr_t address)
+{
+    return (struct page_tally){align_down(address, PAGE_BYTES), is_newborn(page_of(address)), 0, 0};
+}
+
+ALWAYS_INLINE void turn_to(struct marker *self, struct page_tally *tally, uintptr_t address,
+                           bool is_contended)
+{
+    if (address - tally->start < PAGE_BYTES)
         return;
-    const size_t size = object_size(object, header);
-    const struct type *const type = types[type_index_in(header)];
-    add_to_page(self, &page_of(object)->live_bytes, header);
-    self->usage[type_index_in(header)].live += size;
-    self->marked_bytes += size;
+    close_tally(self, tally, is_contended);
+    *tally = tally_for(address);
+}
+
+ALWAYS_INLINE void scan_marked(struct marker *self, uintptr_t object, uint64_t header,
+                               const struct shape *shape)
+{
     if (unlikely(header & HEADER_PINNED))
         atomic_fetch_and(header_word(object), ~HEADER_PINNED);
-
-    if (type->scan == SCAN_NOTHING)
-        return;
-    if (likely(type->scan == SCAN_FIELDS && small_size_in(header)))
-        scan_object(type, object, size, add_slot, self);
-    else
-        scan_unusual(self, type, object, size);
-}
-
-ALWAYS_INLINE void mark_hot(struct marker *self, uintptr_t object, uint64_t header)
-{
-    if (!bitmap_claim(space.hot, object, self->is_contended))
-        return;
-    add_to_page(self, &page_of(object)->hot_bytes, header);
-    self->usage[type_index_in(header)].hot += object_size(object, header);
+    if (likely(shape->slots))
+        for (uint64_t slots = shape->slots; slots; slots &= slots - 1)
+            add_slot((hh_ref *)object + lowest_bit(slots), self);
+    else if (shape->type->scan != SCAN_NOTHING)
+        scan_unusual(self, shape->type, object, shape->size);
 }
 
 /* Most slots are left as they are: only the program's own loads make a slot good. */
-ALWAYS_INLINE void perform(struct marker *self, struct mark_task task)
+static NOINLINE uintptr_t renew(struct mark_task task)
 {
-    const uintptr_t address = address_in(task.word);
-    if (is_newborn(page_of(address)))
-        return;
-    const size_t age = epochs_since(task.word);
-    const bool is_hot =
-        self->records_hotness && age <= phase.hot_epochs && !(task.word & COLOUR_OF_COLLECTOR);
-
     uint64_t header;
-    const uintptr_t object = current_copy(address, &header);
-    if (unlikely(object != address || age > OLDEST_EPOCH) && task.slot)
+    const uintptr_t object = current_copy(address_in(task.word), &header);
+    if (task.slot)
         atomic_compare_exchange_strong(slot_of(task.slot), &task.word,
                                        object | phase.good | COLOUR_OF_COLLECTOR);
-    mark(self, object, header);
-    if (is_hot)
-        mark_hot(self, object, header);
+    return object;
 }
 
-/* Each task waits in a ring while its object's header is fetched. Returns whether work is left. */
-static bool work_one_round(struct marker *self)
+ALWAYS_INLINE void perform(struct marker *self, struct page_tally *tally, struct shape *shape,
+                           struct mark_task task, bool is_contended)
 {
+    uintptr_t object = address_in(task.word);
+    turn_to(self, tally, object, is_contended);
+    if (tally->is_newborn)
+        return;
+    const size_t age = epochs_since(task.word);
+    uint64_t header = header_of(object);
+    if (unlikely(header & HEADER_FORWARDED || age > OLDEST_EPOCH)) {
+        object = renew(task);
+        header = header_of(object);
+        turn_to(self, tally, object, is_contended);
+    }
+
+    take_shape(shape, object, header);
+    const size_t size = shape->size;
+    struct type_usage *const usage = &self->usage[type_index_in(header)];
+    if (age < self->hot_epochs && !(task.word & COLOUR_OF_COLLECTOR) &&
+        bitmap_claim(space.hot, object, is_contended)) {
+        tally->hot_bytes += size;
+        usage->hot += size;
+    }
+    if (bitmap_claim(space.marks, object, is_contended)) {
+        tally->live_bytes += size;
+        usage->live += size;
+        scan_marked(self, object, header, shape);
+    }
+}
+
+/* Each task waits in a ring while its object's header is fetched, unless that lies next to the
+ * latest one. Returns whether work is left. */
+ALWAYS_INLINE bool work_one_round(struct marker *self, bool is_contended)
+{
+    struct page_tally tally = tally_for(space.addresses.start);
+    struct shape shape = {0};
     struct mark_task ring[PREFETCH_DEPTH];
     size_t taken = 0;
     size_t done = 0;
-    for (;;) {
-        while (taken - done < PREFETCH_DEPTH && taken < TASKS_PER_ROUND &&
-               (mark_stack_has_task(&self->stack) ||
-                (taken == done && mark_stack_find_work(&self->stack)))) {
-            const struct mark_task task = mark_stack_pop(&self->stack);
-            __builtin_prefetch(header_word(address_in(task.word)));
-            __builtin_prefetch(bitmap_word(space.marks, address_in(task.word)));
-            ring[taken++ % PREFETCH_DEPTH] = task;
+    size_t left = TASKS_PER_ROUND;
+    for (uintptr_t latest = 0;;) {
+        struct mark_task task;
+        if (left > 0 && (mark_stack_has_task(&self->stack) ||
+                         (taken == done && mark_stack_find_work(&self->stack)))) {
+            left--;
+            task = mark_stack_pop(&self->stack);
+            const uintptr_t address = address_in(task.word);
+            if (address - latest + NEARBY <= 2 * NEARBY) {
+                __builtin_prefetch((char *)address + (address - latest) * PREFETCH_DEPTH);
+            } else {
+                __builtin_prefetch(header_word(address));
+                __builtin_prefetch(bitmap_word(space.marks, address));
+                const struct mark_task newest = task;
+                const bool is_full = taken - done == PREFETCH_DEPTH;
+                if (is_full)
+                    task = ring[done++ % PREFETCH_DEPTH];
+                ring[taken++ % PREFETCH_DEPTH] = newest;
+                if (!is_full)
+                    continue;
+            }
+        } else if (taken > done) {
+            task = ring[done++ % PREFETCH_DEPTH];
+        } else {
+            close_tally(self, &tally, is_contended);
+            return left == 0;
         }
-        if (taken == done)
-            return taken == TASKS_PER_ROUND;
-        const struct mark_task task = ring[done++ % PREFETCH_DEPTH];
+        latest = address_in(task.word);
         if (likely(task.word))
-            perform(self, task);
+            perform(self, &tally, &shape, task, is_contended);
         else
             scan_slice(self, (uintptr_t)task.slot);
     }
@@ -187,7 +243,7 @@ bool marker_drain(struct marker *self, bool (*must_stop)(void))
 {
     bool has_work = true;
     do {
-        has_work = work_one_round(self);
+        has_work = self->is_contended ? work_one_round(self, true) : work_one_round(self, false);
         add_relaxed(&marking_progress, self->marked_bytes);
         self->total_marked_bytes += self->marked_bytes;
         self->marked_bytes = 0;

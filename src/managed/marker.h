@@ -7,8 +7,8 @@
 
 struct marker {
     _Alignas(CACHE_LINE) struct mark_stack stack;
-    bool is_contended; /* other markers are at work */
-    bool records_hotness;
+    bool is_contended;   /* other markers are at work */
+    size_t hot_epochs;   /* a colour younger than this means recent use */
     size_t marked_bytes; /* not yet in marking_progress */
     size_t total_marked_bytes;
     const struct type *source; /* of the conservative object being scanned; NULL for roots */

@@ -93,7 +93,7 @@ static struct marker *ready_marker(size_t index, bool is_contended)
 {
     markers[index].stack.queue = &mark_work;
     markers[index].is_contended = is_contended;
-    markers[index].records_hotness = heap_usage.has_hotness;
+    markers[index].hot_epochs = heap_usage.has_hotness ? phase.hot_epochs + 1 : 0;
     return &markers[index];
 }
 

@@ -14,6 +14,7 @@ struct lane {
     bool is_zero;      /* the page came that way */
     uintptr_t buffer_end;
     uintptr_t gap_end;
+    size_t skipped_bytes;
     uintptr_t unlogged; /* during marking: the first object of the buffer that is not yet logged */
 };
 

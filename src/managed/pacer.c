@@ -14,6 +14,10 @@ static _Atomic size_t grown_bytes;
 static size_t marking_started_at;
 static _Atomic size_t budget_start;
 
+/* Readings of counters.allocated_bytes at the same two moments. */
+static size_t allocated_at_marking;
+static _Atomic size_t allocated_at_budget_start;
+
 static size_t logged_before_marking;
 static struct cycle_outcome outcome;
 
@@ -22,15 +26,22 @@ static _Atomic int64_t delayed_ns; /* in this cycle, over all threads */
 static struct moment cycle_began;
 static bool was_outrun;
 
-/* Worked out at each use, since max_heap may have changed. Races only blur the figures. */
-static struct allocation_budget budget(void)
-{
-    return budget_after(outcome, heap_limit());
-}
-
 static size_t spent(void)
 {
     return excess(load_relaxed(&grown_bytes), load_relaxed(&budget_start));
+}
+
+static bool is_mostly_young(void)
+{
+    return counters.allocated_bytes - load_relaxed(&allocated_at_budget_start) > 4 * spent();
+}
+
+/* Worked out at each use, since max_heap may have changed. Races only blur the figures. */
+static struct allocation_budget budget(void)
+{
+    struct cycle_outcome now = outcome;
+    now.is_mostly_young |= is_mostly_young();
+    return budget_after(now, heap_limit());
 }
 
 size_t bytes_until_goal(void)
@@ -90,6 +101,7 @@ void pacer_cycle_begins(void)
 void pacer_marking_started(void)
 {
     marking_started_at = grown_bytes;
+    allocated_at_marking = counters.allocated_bytes;
     logged_before_marking = bytes_logged_as_new();
 }
 
@@ -100,8 +112,10 @@ void pacer_marking_ended(void)
         .live_before = outcome.live,
         .allocated_between = marking_started_at - load_relaxed(&budget_start),
         .allocated_during = grown_bytes - marking_started_at,
+        .is_mostly_young = is_mostly_young(),
     };
     store_relaxed(&budget_start, marking_started_at);
+    store_relaxed(&allocated_at_budget_start, allocated_at_marking);
 }
 
 void pacer_cycle_ends(void)

@@ -3,6 +3,7 @@
 #include "base/settings.h"
 #include "managed/object.h"
 #include "managed/phase.h"
+#include "managed/remembered.h"
 #include "managed/types.h"
 #include "os/vm.h"
 
@@ -38,6 +39,11 @@ size_t heap_bytes(void)
 size_t young_bytes(void)
 {
     return load_relaxed(&young_count) * PAGE_BYTES;
+}
+
+size_t old_bytes(void)
+{
+    return excess(heap_bytes(), young_bytes());
 }
 
 struct page *unlist_young_pages(void)
@@ -310,6 +316,7 @@ static void discard_frame(size_t frame)
         const struct bit_run run = take_bit_run(&rest);
         discarded &= vm_discard(pages_range(frame + run.first, run.count));
         discard_maps(pages_range(frame + run.first, run.count));
+        slot_set_discard(&remembered_in_heap, pages_range(frame + run.first, run.count));
     }
     lock_acquire(&lock);
     for (uint64_t rest = withdrawn; rest; rest &= rest - 1) {
@@ -331,7 +338,7 @@ void discard_free_pages(size_t kept_bytes)
 bool needs_warm_pages(void)
 {
     return load_relaxed(&resident_free_count) < WARM_PAGES &&
-           load_relaxed(&pages_in_use) >= 2 * WARM_PAGES &&
+           old_bytes() >= 3 * WARM_PAGES * PAGE_BYTES &&
            is_within_limit(2 * WARM_PAGES, FOR_NEW_OBJECTS) && !settings.stress;
 }
 

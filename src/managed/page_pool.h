@@ -44,6 +44,7 @@ bool warm_free_pages(void);
 
 size_t heap_bytes(void);
 size_t young_bytes(void);
+size_t old_bytes(void);
 bool has_conservative_pages(void);
 
 /* The first page at or after `from` that holds conservative objects, or NULL. For pauses. */

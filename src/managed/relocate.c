@@ -66,7 +66,7 @@ ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_
     const size_t size = small_size_in(header);
     if (!has_room_for(buffer, size))
         refill(buffer);
-    const struct fate fate = copy_or_pin(object, header, buffer, true);
+    const struct fate fate = copy_or_pin(object, header, size, buffer, true);
     if (likely(fate.is_own && fate.address != object)) {
         *moved_bytes += size;
         remembered_follow(object, size, fate.address);

@@ -82,8 +82,3 @@ void remembered_keep_marked(void)
 {
     slot_set_drain(&remembered_in_heap, used_addresses().end, keep_if_marked, NULL);
 }
-
-void remembered_shrink(void)
-{
-    slot_set_shrink(&remembered_in_heap, used_addresses().end);
-}

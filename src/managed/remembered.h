@@ -41,6 +41,3 @@ void remembered_clear(void);
 
 /* Forgets the slots of objects that the marking, which is complete, has not reached. */
 void remembered_keep_marked(void);
-
-/* Gives memory back, while nothing is young. */
-void remembered_shrink(void);

@@ -39,21 +39,29 @@ ALWAYS_INLINE struct range elements_of(const struct type *type, uintptr_t object
     return (struct range){object + type->head.size, object + size - HEADER_SIZE};
 }
 
-ALWAYS_INLINE void scan_by_layout(const struct type *type, uintptr_t object, size_t size,
-                                  slot_visitor *visit, void *context)
+ALWAYS_INLINE void scan_object(const struct type *type, uintptr_t object, size_t size,
+                               slot_visitor *visit, void *context)
 {
     scan_layout(&type->head, object, visit, context);
     scan_elements(type, elements_of(type, object, size), visit, context);
 }
 
-/* Most objects are as hh_new makes them, and small. */
-ALWAYS_INLINE void scan_object(const struct type *type, uintptr_t object, size_t size,
-                               slot_visitor *visit, void *context)
+/* What a tracer needs to know of an object. Keeping the latest one lets the processor go on to the
+ * slots of the next, if that is alike, without waiting for its header and its type. */
+struct shape {
+    uint32_t header_bits; /* 0 if no other object can be taken to have this shape */
+    size_t size;
+    uint64_t slots; /* a bit per word; 0 if it has none, or is not as hh_new makes it */
+    const struct type *type;
+};
+
+ALWAYS_INLINE void take_shape(struct shape *shape, uintptr_t object, uint64_t header)
 {
-    if (unlikely(size != type->inline_part.inline_size || !type->inline_slots)) {
-        scan_by_layout(type, object, size, visit, context);
+    if (likely((uint32_t)header == shape->header_bits))
         return;
-    }
-    for (uint64_t slots = type->inline_slots; slots; slots &= slots - 1)
-        visit((hh_ref *)object + lowest_bit(slots), context);
+    shape->header_bits = small_size_in(header) ? (uint32_t)header : 0;
+    shape->size = object_size(object, header);
+    shape->type = types[type_index_in(header)];
+    shape->slots =
+        shape->size == shape->type->inline_part.inline_size ? shape->type->inline_slots : 0;
 }

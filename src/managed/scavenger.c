@@ -11,7 +11,7 @@ ALWAYS_INLINE void add_slot(hh_ref *slot, void *scavenger)
     const uintptr_t word = slot->bits;
     if (!word || !is_young(word))
         return;
-    __builtin_prefetch(header_word(address_in(word)), 1);
+    prefetch_for_write(header_word(address_in(word)));
     mark_stack_push(&self->stack, (struct mark_task){.slot = slot, .word = word});
 }
 
@@ -20,10 +20,14 @@ void scavenger_add_slot(hh_ref *slot, void *scavenger)
     add_slot(slot, scavenger);
 }
 
-ALWAYS_INLINE void scan_survivor(struct scavenger *self, uintptr_t object, uint64_t header)
+/* The last slot goes on the stack first, so that the copies come in the order of the slots. */
+static NOINLINE void scan_survivor(struct scavenger *self, uintptr_t object, uint64_t header)
 {
     const struct type *const type = types[type_index_in(header)];
-    if (type->scan == SCAN_FIELDS)
+    if (type == &refs_type)
+        for (size_t i = small_size_in(header) / sizeof(hh_ref) - 1; i-- > 0;)
+            add_slot((hh_ref *)object + i, self);
+    else if (type->scan == SCAN_FIELDS)
         scan_object(type, object, small_size_in(header), add_slot, self);
 }
 
@@ -84,18 +88,21 @@ static NOINLINE void refill(struct scavenger *self, uint8_t age, size_t size)
         self->tally.old_room += PAGE_BYTES;
 }
 
-ALWAYS_INLINE uintptr_t survive(struct scavenger *self, uintptr_t object, bool is_contended)
+ALWAYS_INLINE uintptr_t survive(struct scavenger *self, struct shape *shape, uintptr_t object,
+                                bool is_contended)
 {
     const uint64_t header = header_of(object);
     if (header & (HEADER_FORWARDED | HEADER_PINNED))
         return header & HEADER_FORWARDED ? header - HEADER_FORWARDED : object;
 
-    const size_t size = small_size_in(header);
+    take_shape(shape, object, header);
+    const size_t size = shape->size;
     const uint8_t age = age_at(object);
     const uint8_t new_age = age < self->tenuring_age ? (uint8_t)(age + 1) : AGE_OLD;
     if (!has_room_for(&self->buffers[new_age], size))
         refill(self, new_age, size);
-    const struct fate fate = copy_or_pin(object, header, &self->buffers[new_age], is_contended);
+    const struct fate fate =
+        copy_or_pin(object, header, size, &self->buffers[new_age], is_contended);
     if (unlikely(!fate.is_own))
         return fate.address;
     if (unlikely(fate.address == object)) {
@@ -106,7 +113,11 @@ ALWAYS_INLINE uintptr_t survive(struct scavenger *self, uintptr_t object, bool i
         bitmap_add(space.marks, fate.address);
     self->tally.survived[age] += size;
     self->tally.promoted += new_age == AGE_OLD ? size : 0;
-    scan_survivor(self, fate.address, header);
+    if (likely(shape->slots))
+        for (uint64_t slots = shape->slots; slots;)
+            add_slot((hh_ref *)fate.address + take_highest_bit(&slots), self);
+    else if (shape->type->scan == SCAN_FIELDS)
+        scan_survivor(self, fate.address, header);
     return fate.address;
 }
 
@@ -126,11 +137,14 @@ void scavenger_update(hh_ref *slot, uintptr_t word, uintptr_t object)
 
 ALWAYS_INLINE bool work(struct scavenger *self, size_t count, bool is_contended)
 {
+    struct shape shape = {0};
     for (; count > 0; count--) {
         if (!mark_stack_has_task(&self->stack) && !mark_stack_find_work(&self->stack))
             return false;
         const struct mark_task task = mark_stack_pop(&self->stack);
-        update(task.slot, task.word, survive(self, address_in(task.word), is_contended));
+        /* What was allocated together is reached together, newest first as a rule. */
+        prefetch_for_write((char *)address_in(task.word) - 8 * CACHE_LINE);
+        update(task.slot, task.word, survive(self, &shape, address_in(task.word), is_contended));
     }
     return true;
 }

@@ -85,20 +85,22 @@ void slot_set_drain(struct slot_set *set, uintptr_t end, slot_visitor *visit, vo
 {
     hh_ref *const slots = (hh_ref *)set->covered.start;
     const size_t top_words = slots ? words_at(set->covered, 2, end) : 0;
-    for (size_t top = 0; top < top_words; top++) {
-        for (uint64_t tops = take_word(&set->levels[2][top]); tops; tops &= tops - 1) {
-            const size_t middle = top * 64 + lowest_bit(tops);
-            for (uint64_t lows = take_word(&set->levels[1][middle]); lows; lows &= lows - 1) {
-                const size_t low = middle * 64 + lowest_bit(lows);
-                for (uint64_t bits = take_word(&set->levels[0][low]); bits; bits &= bits - 1)
-                    visit(&slots[low * 64 + lowest_bit(bits)], context);
+    for (size_t top = top_words; top-- > 0;) {
+        for (uint64_t middles = take_word(&set->levels[2][top]); middles;) {
+            const size_t middle = top * 64 + take_highest_bit(&middles);
+            for (uint64_t lows = take_word(&set->levels[1][middle]); lows;) {
+                const size_t low = middle * 64 + take_highest_bit(&lows);
+                for (uint64_t members = take_word(&set->levels[0][low]); members;)
+                    visit(&slots[low * 64 + take_highest_bit(&members)], context);
             }
         }
     }
 }
 
-void slot_set_shrink(struct slot_set *set, uintptr_t end)
+void slot_set_discard(struct slot_set *set, struct range addresses)
 {
     if (set->covered.start)
-        vm_discard(range_at(set->levels[0], bytes_at(set->covered, 0, end)));
+        discard_pages_within(
+            (struct range){(uintptr_t)&set->levels[0][index_of(set, addresses.start) / 64],
+                           (uintptr_t)&set->levels[0][index_of(set, addresses.end) / 64]});
 }

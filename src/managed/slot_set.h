@@ -32,9 +32,9 @@ static inline bool slot_set_is_near(const struct slot_set *set, uintptr_t addres
     return peek(set->levels[2][(address - set->covered.start) / (2 * MIB)]) != 0;
 }
 
-/* Takes each member below `end` out and visits it, in address order. The visitor may put it back.
+/* Takes each member below `end` out and visits it, from the top down. The visitor may put it back.
  * No other thread may use the set meanwhile. */
 void slot_set_drain(struct slot_set *set, uintptr_t end, slot_visitor *visit, void *context);
 
-/* Gives back the memory of a set that is empty, and that no thread is adding to. */
-void slot_set_shrink(struct slot_set *set, uintptr_t end);
+/* Gives back the memory for a range of addresses in which nothing can be a member. */
+void slot_set_discard(struct slot_set *set, struct range addresses);

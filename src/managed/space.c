@@ -71,13 +71,18 @@ void bitmap_clear_page(struct bitmap map, const struct page *page)
         memset(words, 0, MAP_WORDS_PER_PAGE * sizeof *words);
 }
 
+void discard_pages_within(struct range memory)
+{
+    const struct range pages = {align_up(memory.start, vm_page_size()),
+                                align_down(memory.end, vm_page_size())};
+    if (pages.start < pages.end)
+        vm_discard(pages);
+}
+
 void bitmap_discard(struct bitmap map, struct range addresses)
 {
-    const struct range words = {
-        align_up((uintptr_t)bitmap_word(map, addresses.start), vm_page_size()),
-        align_down((uintptr_t)bitmap_word(map, addresses.end), vm_page_size())};
-    if (words.start < words.end)
-        vm_discard(words);
+    discard_pages_within((struct range){(uintptr_t)bitmap_word(map, addresses.start),
+                                        (uintptr_t)bitmap_word(map, addresses.end)});
 }
 
 void discard_maps(struct range addresses)

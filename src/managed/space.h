@@ -167,6 +167,9 @@ ALWAYS_INLINE bool bitmap_claim(struct bitmap map, uintptr_t object, bool is_con
 
 void bitmap_clear_page(struct bitmap map, const struct page *page);
 
+/* Gives back the system's pages that lie wholly in the range. */
+void discard_pages_within(struct range memory);
+
 /* Gives back the memory behind a map's bits for these addresses, which must be clear or unused. */
 void bitmap_discard(struct bitmap map, struct range addresses);
 

@@ -88,7 +88,7 @@ static uint64_t slots_of(const struct type *type)
 {
     uint64_t slots = 0;
     if (type->scan == SCAN_FIELDS && type->inline_part.inline_size <= 64 * sizeof(hh_ref))
-        scan_by_layout(type, WORD_SPAN, type->inline_part.inline_size, note_slot, &slots);
+        scan_object(type, WORD_SPAN, type->inline_part.inline_size, note_slot, &slots);
     return slots;
 }
 

@@ -24,7 +24,8 @@ static struct scavenger scavengers[WORKER_LIMIT];
 
 struct collection {
     struct young_plan plan;
-    struct moment deadline; /* zero for none */
+    struct moment deadline;
+    size_t remembered; /* slots so far */
     _Atomic bool is_cut_short;
     struct young_outcome outcome;
 };
@@ -63,7 +64,7 @@ static void prepare(struct scavenger *self, struct young_plan plan)
 
 static bool must_stop(struct collection *collection)
 {
-    if (collection->deadline.ns && has_come(collection->deadline, clock_now()))
+    if (has_come(collection->deadline, clock_now()))
         collection->is_cut_short = true;
     return collection->is_cut_short;
 }
@@ -78,6 +79,16 @@ static void scavenge_with_others(size_t worker, void *context)
             mark_stack_share(&self->stack);
         mark_stack_release(&self->stack);
     } while (await_work_unless(collection->is_cut_short, &queue, collection->plan.threads));
+}
+
+/* Reading a remembered slot misses the cache as a rule, so this too can run out of time. */
+static void add_remembered_slot(hh_ref *slot, void *context)
+{
+    struct collection *const collection = context;
+    if (++collection->remembered % TASKS_PER_ROUND == 0)
+        must_stop(collection);
+    if (!collection->is_cut_short)
+        scavenger_add_slot(slot, scavengers);
 }
 
 static void sweep_weak_slot(hh_ref *slot, void *context)
@@ -135,7 +146,7 @@ static void collect_in_pause(const struct stopped_world *world, void *context)
 
     const struct moment start = clock_now();
     collection->deadline = moment_after(start, collection->plan.time_limit);
-    remembered_drain(STRONG, scavenger_add_slot, scavengers);
+    remembered_drain(STRONG, add_remembered_slot, collection);
     queue.idle_markers = 0;
     workers_run(collection->plan.threads, scavenge_with_others, collection);
     collection->outcome.copying = time_between(start, clock_now());

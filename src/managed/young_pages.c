@@ -61,14 +61,14 @@ static size_t retire(struct page *page)
 size_t retire_young_pages(struct page *pages)
 {
     lanes_flag_pages(true);
-    size_t old_bytes = 0;
+    size_t tenured_bytes = 0;
     for (struct page *next; pages; pages = next) {
         next = pages->next;
-        old_bytes += retire(pages);
+        tenured_bytes += retire(pages);
     }
     lanes_flag_pages(false);
     lanes_restart_young_runs();
-    return old_bytes;
+    return tenured_bytes;
 }
 
 static size_t tenure(struct page *pages)

@@ -1,7 +1,5 @@
 #include "policy/heap_size.h"
 
-#define LEAST_HEADROOM (32 * MIB)
-
 /* The rest is for the side tables, malloc, stacks and code. */
 size_t default_max_heap(size_t usable_memory)
 {
@@ -14,9 +12,11 @@ static size_t wanted_headroom(struct cycle_outcome outcome)
 {
     const bool is_growing =
         excess(outcome.live, outcome.live_before) > outcome.allocated_between / 4 * 3;
+    const size_t least = outcome.is_mostly_young ? 8 * MIB : 32 * MIB;
     const size_t usual =
-        max_size(clamp_size(outcome.live, LEAST_HEADROOM, 128 * MIB), outcome.live / 20 * 9);
-    return is_growing ? max_size(usual, min_size(outcome.live * 3, 384 * MIB)) : usual;
+        max_size(clamp_size(outcome.live, least, 128 * MIB), outcome.live / 20 * 9);
+    return is_growing ? max_size(usual, min_size(outcome.live * 3, excess(256 * MIB, outcome.live)))
+                      : usual;
 }
 
 struct allocation_budget budget_after(struct cycle_outcome outcome, size_t max_heap)

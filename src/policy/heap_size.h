@@ -7,12 +7,13 @@
 
 size_t default_max_heap(size_t usable_memory);
 
-/* What a cycle found. All in bytes. */
+/* What a cycle found. Bytes are those of the old generation. */
 struct cycle_outcome {
     size_t live;
     size_t live_before;       /* at the cycle before */
     size_t allocated_between; /* from the start of that cycle to the start of this one */
     size_t allocated_during;
+    bool is_mostly_young; /* lately, most new objects have never become old */
 };
 
 /* Both count allocation from the start of the latest cycle. */

@@ -30,9 +30,11 @@ struct young_limits {
 /* All zero to begin with. */
 struct young_policy {
     size_t eden;
+    size_t largest;     /* for eden, in proportion to the heap */
     size_t aged;        /* bytes that the latest collection left young */
     size_t survived;    /* in the latest collection */
     uint8_t haste;      /* how much earlier than at the longest objects are promoted */
+    bool is_proven;     /* most objects have died young once; until then a pause gets less time */
     unsigned successes; /* collections in a row that paid */
     unsigned failures;  /* collections in a row that did not */
     unsigned stretches; /* of allocating old, with no lasting success between them */
@@ -61,5 +63,5 @@ size_t largest_eden(size_t room);
 /* How many remembered slots a pause has time for. */
 static inline size_t remembered_limit(struct duration pause_target)
 {
-    return max_size((size_t)pause_target.ns / 64, 1024);
+    return max_size((size_t)pause_target.ns / 128, 1024);
 }

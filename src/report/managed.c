@@ -39,6 +39,20 @@ static void write_pauses(struct json_writer *json, const hh_stats *stats)
     json_close_object(json);
 }
 
+static void write_young(struct json_writer *json, const hh_stats *stats)
+{
+    json_open_object(json, "young");
+    json_number(json, "heap_bytes", stats->young_bytes);
+    json_number(json, "eden_bytes", stats->eden_bytes);
+    json_number_if(json, "tenuring_age", stats->young_collections > 0, stats->tenuring_age);
+    json_number(json, "collections", stats->young_collections);
+    json_number(json, "cut_short", stats->young_collections_cut_short);
+    json_number(json, "allocated_bytes", stats->bytes_allocated_young);
+    json_number(json, "survived_bytes", stats->bytes_survived);
+    json_number(json, "promoted_bytes", stats->bytes_promoted);
+    json_close_object(json);
+}
+
 static void write_type(struct json_writer *json, const char *name, struct type_usage usage)
 {
     if (usage.live == 0)
@@ -100,11 +114,14 @@ void write_managed_heap(struct json_writer *json)
         json_null(json, "page_utilisation");
     json_number(json, "cycles", stats.cycles);
     json_number(json, "locality_cycles", stats.locality_cycles);
+    json_number(json, "compactions", stats.compactions);
+    write_young(json, &stats);
 
     json_open_object(json, "moved_bytes");
     json_number(json, "by_mutators", stats.bytes_moved_by_mutators);
     json_number(json, "by_collector", stats.bytes_moved_by_collector);
     json_number(json, "to_cold_pages", stats.bytes_moved_to_cold_pages);
+    json_number(json, "by_sliding", stats.bytes_slid);
     json_close_object(json);
 
     json_seconds(json, "paced_seconds", nanoseconds(stats.paced_ns));

@@ -24,10 +24,23 @@ static void print_work(FILE *out, const json_t *managed)
     const json_t *const moved = json_object_get(managed, "moved_bytes");
     fprintf(out, "cycles %.0f   locality cycles %.0f   moved %s", number_at(managed, "cycles"),
             number_at(managed, "locality_cycles"),
-            size_of(number_at(moved, "by_mutators") + number_at(moved, "by_collector")).text);
+            size_of(number_at(moved, "by_mutators") + number_at(moved, "by_collector") +
+                    number_at(moved, "by_sliding"))
+                .text);
+    if (number_at(managed, "compactions") > 0)
+        fprintf(out, "   compactions %.0f", number_at(managed, "compactions"));
     if (has_number(managed, "page_utilisation"))
         fprintf(out, "   page utilisation %.0f%%", 100 * number_at(managed, "page_utilisation"));
     fputc('\n', out);
+}
+
+static void print_young(FILE *out, const json_t *managed)
+{
+    const json_t *const young = json_object_get(managed, "young");
+    if (number_at(young, "collections") > 0)
+        print_line(out, "young collections %.0f   allocated young %s of %s   promoted %s",
+                   number_at(young, "collections"), size_at(young, "allocated_bytes").text,
+                   size_at(managed, "allocated_bytes").text, size_at(young, "promoted_bytes").text);
 }
 
 static void print_delays(FILE *out, const json_t *managed)
@@ -84,6 +97,7 @@ void print_managed(FILE *out, const json_t *report, size_t top_rows)
     fputc('\n', out);
     print_sizes(out, managed);
     print_work(out, managed);
+    print_young(out, managed);
     print_delays(out, managed);
     print_types(out, report, top_rows - top_rows / 2);
     print_pinning_sites(out, report, top_rows - top_rows / 2);

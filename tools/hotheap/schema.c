@@ -90,6 +90,7 @@ static const struct field moved[] = {
     FIELD("by_mutators", COUNT),
     FIELD("by_collector", COUNT),
     FIELD("to_cold_pages", COUNT),
+    FIELD("by_sliding", COUNT),
     {0},
 };
 static const struct field bucket[] = {FIELD("up_to_seconds", SECONDS), FIELD("count", COUNT), {0}};
@@ -114,6 +115,11 @@ static const struct field conservative_site[] = {
     FIELD("pins_bytes", COUNT),
     {0},
 };
+static const struct field young[] = {
+    FIELD("heap_bytes", COUNT),     FIELD("eden_bytes", COUNT),     FIELD("tenuring_age", COUNT),
+    FIELD("collections", COUNT),    FIELD("cut_short", COUNT),      FIELD("allocated_bytes", COUNT),
+    FIELD("survived_bytes", COUNT), FIELD("promoted_bytes", COUNT), {0},
+};
 static const struct field managed[] = {
     FIELD("heap_bytes", COUNT),
     FIELD("max_heap_bytes", COUNT),
@@ -123,6 +129,8 @@ static const struct field managed[] = {
     FIELD("page_utilisation", FRACTION),
     FIELD("cycles", COUNT),
     FIELD("locality_cycles", COUNT),
+    FIELD("compactions", COUNT),
+    FIELD("young", OBJECT, .members = young),
     FIELD("moved_bytes", OBJECT, .members = moved),
     FIELD("paced_seconds", SECONDS),
     FIELD("pauses", OBJECT, .members = pauses),
