@@ -2,6 +2,7 @@
 
 #include "os/control_block.h"
 #include "os/own_pages.h"
+#include "os/readable.h"
 #include "os/unwinder.h"
 #include "trace/stopped_world.h"
 
@@ -91,6 +92,12 @@ static void add_managed_range(struct range words, enum root_kind kind, void *tra
     tracer_add_words(words, tracer);
 }
 
+/* The bounds of a thread's variables are generous, and may reach into a hole. */
+static void add_margin(struct range margin, struct tracer *tracer)
+{
+    add_foreign_words(take_readable(&margin), tracer);
+}
+
 /* Keeps a range out of the search of the mappings, which goes by whole pages. */
 static void leave_out(struct range range, struct tracer *tracer)
 {
@@ -98,9 +105,8 @@ static void leave_out(struct range range, struct tracer *tracer)
         return;
     const struct range pages = {align_down(range.start, vm_page_size()),
                                 align_up(range.end, vm_page_size())};
-    add_foreign_words((struct range){pages.start, align_down(range.start, sizeof(uintptr_t))},
-                      tracer);
-    add_foreign_words((struct range){align_down(range.end, sizeof(uintptr_t)), pages.end}, tracer);
+    add_margin((struct range){pages.start, align_down(range.start, sizeof(uintptr_t))}, tracer);
+    add_margin((struct range){align_down(range.end, sizeof(uintptr_t)), pages.end}, tracer);
     own_pages_add(pages);
 }
 

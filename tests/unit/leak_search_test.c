@@ -16,7 +16,8 @@ TEST(finding_waits_for_the_heap_to_double_and_for_a_rest)
 
 TEST(reclaiming_comes_back_sooner_where_there_is_garbage)
 {
-    const struct search_plan clean = plan_next_search((struct search_result){GIB, 0, GIB, {1}}, true);
+    const struct search_plan clean =
+        plan_next_search((struct search_result){GIB, 0, GIB, {1}}, true);
     const struct search_plan leaky =
         plan_next_search((struct search_result){2 * GIB, GIB, GIB, {1}}, true);
     assert_true(leaky.growth < GIB && clean.growth > GIB);
@@ -70,4 +71,17 @@ TEST(pages_are_ours_only_while_we_have_them_mapped)
     assert_takes(&(struct range){pages.start, pages.end}, pages.end, pages.end);
     vm_unmap(pages);
     assert_takes(&(struct range){pages.start, pages.end}, pages.start, pages.end);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(finding_waits_for_the_heap_to_double_and_for_a_rest),
+        cmocka_unit_test(reclaiming_comes_back_sooner_where_there_is_garbage),
+        cmocka_unit_test(slow_growth_is_searched_only_when_that_is_cheap),
+        cmocka_unit_test(a_trend_needs_several_rises_and_a_recent_one),
+        cmocka_unit_test(own_pages_are_told_from_the_programs_across_words_and_leaves),
+        cmocka_unit_test(pages_are_ours_only_while_we_have_them_mapped),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
 }
