@@ -41,6 +41,7 @@ libruntime_la_SOURCES = $(trace_sources) $(managed_sources) \
 	src/os/x86_64.h \
 	src/policy/evacuation.c src/policy/evacuation.h \
 	src/policy/heap_size.c src/policy/heap_size.h \
+	src/policy/idleness.c src/policy/idleness.h \
 	src/policy/locality.c src/policy/locality.h \
 	src/policy/retention.c src/policy/retention.h \
 	src/policy/sampling.c src/policy/sampling.h \
