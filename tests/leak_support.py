@@ -4,8 +4,6 @@ import re
 
 from harness import SOURCE, succeed
 
-PREY_FROM_MALLOC = "-DPREY_FROM_MALLOC"
-
 
 def scenarios_of(source):
     return re.findall(r"\bSCENARIO\((\w+)\)", (SOURCE / "tests" / source).read_text())
@@ -13,7 +11,7 @@ def scenarios_of(source):
 
 def succeed_with_findings(folder, *command, options):
     """For a program that includes findings.h."""
-    return succeed(*command, options=options, env={"LEAK_REPORT": str(folder / "findings")})
+    return succeed(*command, options=options, env={"LEAK_REPORT": str(folder / "findings"), "SPARE": ""})
 
 
 def site_name(functions):

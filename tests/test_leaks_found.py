@@ -7,13 +7,7 @@ from collections import Counter
 import pytest
 from harness import MIB, resolved, run, sites_through, succeed
 from hazard_support import SHARED, load
-from leak_support import (
-    PREY_FROM_MALLOC,
-    leaks_by_name,
-    scenarios_of,
-    site_name,
-    succeed_with_findings,
-)
+from leak_support import leaks_by_name, scenarios_of, site_name, succeed_with_findings
 
 DIRECT = {"lose_one": 1, "lose_empty": 1, "lose_many": 1000, "lose_large": 5, "lose_aligned": 1,
           "lose_resized": 1, "lose_string": 1, "lose_list": 1, "lose_holders": 2, "lose_ring": 1,
@@ -92,13 +86,13 @@ ROOTS += [("leaks/holders", name) for name in scenarios_of("programs/leaks/holde
 @pytest.mark.parametrize("mode", ["find-leaks", "reclaim"])
 @pytest.mark.parametrize("program, scenario", ROOTS)
 def test_root(build, build_managed, tmp_path, program, scenario, mode):
-    succeed_with_findings(tmp_path, build_managed(f"programs/{program}.c", PREY_FROM_MALLOC),
+    succeed_with_findings(tmp_path, build_managed(f"programs/{program}.c", "-DPREY_FROM_MALLOC"),
                           scenario, build("programs/roots/library.c", *SHARED),
                           options=f"gc={mode},gc_interval=off")
 
 
 def test_sites_that_grow_and_stay_cold_are_named_and_scanning_warms_none(build_managed, tmp_path):
-    succeed_with_findings(tmp_path, build_managed("programs/leaks/process.c", PREY_FROM_MALLOC),
+    succeed_with_findings(tmp_path, build_managed("programs/leaks/process.c"),
                           "hoards", tmp_path / "grown",
                           options=f"gc=find-leaks,gc_interval=off,report={tmp_path / 'last'}")
     grown, last = resolved(tmp_path / "grown"), resolved(tmp_path / "last")

@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 from harness import TIMEOUT_SECONDS, environment, run, succeed
 from hazard_support import load, note_codes, succeed_with_mounts
-from leak_support import PREY_FROM_MALLOC, succeed_with_findings
+from leak_support import succeed_with_findings
 
 
 @pytest.fixture
 def process(build_managed):
-    return build_managed("programs/leaks/process.c", PREY_FROM_MALLOC)
+    return build_managed("programs/leaks/process.c")
 
 
 def test_the_program_sees_no_child_signal_fork_or_descriptor(process, tmp_path):
@@ -85,6 +85,13 @@ def test_but_no_thread_is_started_for_it_in_a_signal_handler(process, tmp_path):
     result = run(process, "leave_in_a_handler", options=f"gc=find-leaks,report={report}")
     assert result.returncode == signal.SIGUSR1
     assert (load(report)["gc"]["final"], load(report)["gc"]["leaked_bytes"]) == (False, None)
+
+
+def test_and_just_before_a_seccomp_filter(build, tmp_path):
+    report = tmp_path / "report"
+    program = build("programs/hazards/self_sandbox.c")
+    assert succeed(program, "by_prctl", options=f"gc=reclaim,report={report}") == "survived\n"
+    assert (load(report)["process"]["reason"], load(report)["gc"]["final"]) == ("sandbox", True)
 
 
 def test_without_proc_the_program_runs_and_the_report_says_why(build, tmp_path):

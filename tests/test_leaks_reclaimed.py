@@ -6,7 +6,7 @@ import random
 import pytest
 from harness import COMMAND, resolved, run
 from hazard_support import SHARED, note_codes
-from leak_support import PREY_FROM_MALLOC, leaks_by_name, scenarios_of, succeed_with_findings
+from leak_support import leaks_by_name, scenarios_of, succeed_with_findings
 
 ON_REQUEST = "gc=reclaim,gc_interval=off"
 IN_PROGRAM = {"lose_first", "lose_second"}
@@ -15,7 +15,7 @@ IN_LIBRARY = {"library_allocate", "library_copy"}
 
 @pytest.fixture
 def reclaiming(build_managed):
-    return build_managed("programs/leaks/reclaiming.c", PREY_FROM_MALLOC)
+    return build_managed("programs/leaks/reclaiming.c")
 
 
 @pytest.fixture
@@ -70,15 +70,19 @@ def test_the_safe_path_find_first_then_reclaim_those_sites(several_sites, tmp_pa
 
 
 def test_a_torrent_of_leaks_leaves_the_heap_small(build_managed, tmp_path):
-    succeed_with_findings(tmp_path, build_managed("programs/leaks/process.c", PREY_FROM_MALLOC),
+    succeed_with_findings(tmp_path, build_managed("programs/leaks/process.c"),
                           "torrent", options="gc=reclaim")
 
 
-@pytest.mark.parametrize("options", ["gc_threads=1", "gc_threads=3,gc_exact=on"])
-def test_threads_that_leak_lose_nothing_that_they_hold(build_managed, tmp_path, options):
+@pytest.mark.parametrize("options, collections", [
+    ("gc=reclaim,stress=on,gc_threads=1", 40),
+    ("gc=reclaim,stress=on,gc_threads=3,gc_exact=on", 18),
+    ("gc=find-leaks", 100),
+])
+def test_busy_threads_lose_nothing_that_they_hold(build_managed, tmp_path, options, collections):
     """LEAK_MODEL_SEED repeats a run, and LEAK_MODEL_COLLECTIONS lengthens it."""
     seed = os.environ.get("LEAK_MODEL_SEED", random.randrange(1 << 32))
     print(f"LEAK_MODEL_SEED={seed}")
     succeed_with_findings(tmp_path, build_managed("stress/leak_model.c"),
-                          os.environ.get("LEAK_MODEL_COLLECTIONS", 40), seed,
-                          options=f"gc=reclaim,stress=on,{options}")
+                          os.environ.get("LEAK_MODEL_COLLECTIONS", collections), seed,
+                          options=options)

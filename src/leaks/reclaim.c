@@ -12,30 +12,26 @@ enum {
     POISON = 0xdb
 };
 
-static void watch_if_large(const struct span *span, void *unused)
+struct large_visit {
+    void (*act)(uintptr_t start);
+};
+
+static void act_if_large(const struct span *span, void *visit)
 {
-    (void)unused;
     if (span->large_block == span->range.start)
-        watch_large_block(span->large_block);
+        ((const struct large_visit *)visit)->act(span->large_block);
 }
 
 void reclaim_begin(void)
 {
     watch_all_blocks();
-    visit_spans(watch_if_large, NULL);
-}
-
-static void forget_if_large(const struct span *span, void *unused)
-{
-    (void)unused;
-    if (span->large_block == span->range.start)
-        forget_large_suspect(span->large_block);
+    visit_spans(act_if_large, &(struct large_visit){watch_large_block});
 }
 
 void reclaim_forget_suspects(void)
 {
     forget_suspects();
-    visit_spans(forget_if_large, NULL);
+    visit_spans(act_if_large, &(struct large_visit){forget_large_suspect});
 }
 
 void reclaim_end(void)

@@ -2,7 +2,7 @@
  * program runs. For the background thread, in this order.
  *
  * Invariant lost-twice: a block is freed only if two successive collections found it unreachable,
- * and it has not been freed or resized since before the first. */
+ * and it has not been freed since before the first. */
 #pragma once
 
 #include "leaks/verdict.h"

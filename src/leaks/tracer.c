@@ -116,7 +116,9 @@ ALWAYS_INLINE bool work_one_round(struct tracer *self, bool is_contended, bool i
         while (taken - done < PREFETCH_DEPTH && taken < TASKS_PER_ROUND &&
                (mark_stack_has_task(&self->stack) ||
                 (taken == done && mark_stack_find_work(&self->stack)))) {
-            const struct range words = mark_stack_pop(&self->stack).words;
+            struct range words = mark_stack_pop(&self->stack).words;
+            /* Or gcc loads both halves at once, which stalls if they have just been stored. */
+            __asm__("" : "+r"(words.start), "+r"(words.end));
             __builtin_prefetch((const void *)words.start);
             ring[taken++ % PREFETCH_DEPTH] = words;
         }

@@ -23,9 +23,8 @@ struct tract_index {
 
 extern HIDDEN struct tract_index tracts;
 
-#define FOR_EACH_TRACT(tract)                                                              \
-    for (const struct tract *tract = tracts.all + 1; (tract) <= tracts.all + tracts.count; \
-         (tract)++)
+#define FOR_EACH_TRACT(name) \
+    for (const struct tract *(name) = tracts.all + 1; (name)->length > 0; (name)++)
 
 struct block {
     const struct tract *tract; /* NULL for none */

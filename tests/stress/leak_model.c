@@ -1,6 +1,7 @@
 /* Threads that allocate, resize, hand over, free and lose blocks while collections run back to
  * back. Every block that is still reachable is checked, so one that is reclaimed too soon shows.
- * Arguments: how many collections to last for, and a seed. */
+ * With gc=find-leaks they lose nothing, and no collection may say otherwise, wherever it caught
+ * them. Arguments: how many collections to last for, and a seed. */
 #include "programs/leaks/findings.h"
 
 #include <stdatomic.h>
@@ -25,6 +26,7 @@ struct leaf {
 
 static struct table *_Atomic slots[SLOTS];
 static _Atomic bool is_done;
+static bool leaks;
 
 static size_t table_size(struct random *random)
 {
@@ -63,6 +65,21 @@ static struct table *resized(struct table *table, struct random *random)
     return table;
 }
 
+static void free_leaves(struct table *table)
+{
+    for (; table->leaf_count > 0; table->leaf_count--)
+        free(table->leaves[table->leaf_count - 1]);
+}
+
+static struct table *drop(struct table *table)
+{
+    if (table && !leaks) {
+        free_leaves(table);
+        free(table);
+    }
+    return NULL;
+}
+
 static struct table *changed(struct table *table, struct random *random)
 {
     switch (table ? random_below(random, 8) : 0) {
@@ -71,11 +88,10 @@ static struct table *changed(struct table *table, struct random *random)
     case 2:
         return resized(table, random);
     case 3:
-        while (table->leaf_count > 0)
-            free(table->leaves[--table->leaf_count]);
+        free_leaves(table);
         return table;
     case 4:
-        return random_below(random, 8) ? table : NULL;
+        return random_below(random, 8) ? table : drop(table);
     default:
         while (table->leaf_count < MOST_LEAVES)
             table->leaves[table->leaf_count++] = leaf_new(random);
@@ -83,14 +99,13 @@ static struct table *changed(struct table *table, struct random *random)
     }
 }
 
-/* A table that another thread has put in the slot meanwhile is lost. */
 static void step(struct random *random)
 {
     struct table *_Atomic *const slot = &slots[random_below(random, SLOTS)];
     struct table *const table = atomic_exchange(slot, NULL);
     if (table)
         check_table(table);
-    *slot = changed(table, random);
+    drop(atomic_exchange(slot, changed(table, random)));
 }
 
 static void *work_a_while(void *random)
@@ -127,17 +142,19 @@ int main(int argc, char **argv)
     CHECK(argc == 3);
     const long collections = strtol(argv[1], NULL, 10);
     const uint64_t seed = strtoull(argv[2], NULL, 10);
+    leaks = is_reclaiming();
     pthread_t threads[THREADS];
     for (size_t i = 0; i < THREADS; i++)
         threads[i] = start_thread(start_workers, (void *)(seed + i));
     for (size_t round = 1; finding("collections") < collections; round++) {
-        usleep(20000);
-        if (round % 32 == 0)
+        hh_collect();
+        CHECK(leaks || finding("leaked_bytes") == 0);
+        if (leaks && round % 16 == 0)
             work_in_child(seed + round);
     }
     is_done = true;
     for (size_t i = 0; i < THREADS; i++)
         join_thread(threads[i]);
-    CHECK(finding("reclaimed_bytes") > 0);
+    CHECK((finding("reclaimed_bytes") > 0) == leaks);
     return 0;
 }

@@ -1,5 +1,6 @@
 /* The places that hold a block from malloc although they hold no managed object, and those that
- * hold nothing. Built with PREY_FROM_MALLOC. */
+ * hold nothing. */
+#define PREY_FROM_MALLOC 1
 #include "programs/roots/prey.h"
 
 #include <signal.h>
@@ -18,7 +19,11 @@ static void static_variables(char **arguments)
 {
     static void *volatile variable;
     check_is_root(&variable);
-    check_is_root(&environ[0]);
+    char **last = environ;
+    while (last[1])
+        last++;
+    CHECK(strncmp(*last, "SPARE=", strlen("SPARE=")) == 0);
+    check_is_root(last); /* as after putenv */
 }
 
 static void own_mappings(char **arguments)
@@ -85,7 +90,7 @@ static void other_blocks(char **arguments)
     static char *volatile middle;
     const size_t sizes[] = {16, 48, 21824, 40 * KIB, 3 * MIB, 200 * MIB};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        middle = (char *)calloc(1, sizes[i]) + sizes[i] / 2;
+        middle = (char *)opaque(calloc(1, sizes[i])) + sizes[i] / 2;
         check_is_root(middle - sizes[i] / 2);
         check_is_root(middle + sizes[i] / 2 - sizeof(void *));
         free(middle - sizes[i] / 2);

@@ -108,8 +108,8 @@ OWN_FRAME static void keep_some(void)
 {
     struct node *const holder = kept[0] = NEW_NODE();
     holder->left = NEW_NODE();
-    kept[1] = (char *)malloc(100) + 50;
-    kept[2] = (char *)malloc(MIB) + 700 * KIB;
+    kept[1] = (char *)opaque(malloc(100)) + 50;
+    kept[2] = (char *)opaque(malloc(MIB)) + 700 * KIB;
     kept_by_thread = NEW_NODE();
 }
 

@@ -1,4 +1,5 @@
 /* Collections as the rest of the process sees them, and heaps of awkward shapes. */
+#define PREY_FROM_MALLOC 1
 #include "programs/roots/prey.h"
 
 #include <signal.h>

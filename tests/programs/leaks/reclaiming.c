@@ -1,4 +1,5 @@
 /* What gc=reclaim frees, and what it must not. Collections happen only on request. */
+#define PREY_FROM_MALLOC 1
 #include "programs/roots/prey.h"
 
 #include <dlfcn.h>
