@@ -6,7 +6,8 @@ AM_CFLAGS = -std=gnu11 -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes \
 LIBRARY_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fno-plt -fno-math-errno
 
 # Binding now keeps the loader out of malloc and out of signal handlers.
-LIBRARY_LDFLAGS = -no-undefined -Wl,-z,now -Wl,-z,nodelete -Wl,-z,defs
+LIBRARY_LDFLAGS = -no-undefined -Wl,-z,now -Wl,-z,nodelete -Wl,-z,defs \
+	-Wl,$(ZSTD_ARCHIVE)
 
 lib_LTLIBRARIES =
 EXTRA_DIST = README.md docs build-aux tools/quickstart .clang-format .clang-tidy

@@ -45,6 +45,12 @@ AC_SUBST([JEMALLOC_ARCHIVE], [$JEMALLOC_LIBDIR/libjemalloc_pic.a])
 AS_IF([test -f "$JEMALLOC_ARCHIVE"], [],
       [AC_MSG_ERROR([$JEMALLOC_ARCHIVE is missing: install the package libjemalloc-dev])])
 
+dnl Linked in and hidden: loading it would slow every start, and could replace the program's own.
+HOTHEAP_REQUIRE([ZSTD], [libzstd >= 1.4], [libzstd-dev])
+AC_SUBST([ZSTD_ARCHIVE], [$($CC $LDFLAGS -print-file-name=libzstd.a)])
+AS_IF([test -f "$ZSTD_ARCHIVE"], [],
+      [AC_MSG_ERROR([$ZSTD_ARCHIVE is missing: install the package libzstd-dev])])
+
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
     [AC_MSG_WARN([cmocka is missing: make check needs the package libcmocka-dev])])
 AC_ARG_VAR([PYTHON], [the Python 3 that runs the tests and benchmarks])

@@ -55,11 +55,38 @@ bool hh_compare_and_swap(hh_ref *ref, void *expected, void *desired)
     return is_swapped;
 }
 
+static bool is_in_precise_object(const hh_ref *slot)
+{
+    if (!range_holds(used_addresses(), (uintptr_t)slot))
+        return false;
+    const enum page_kind kind = page_kind(page_of((uintptr_t)slot));
+    if (kind == PAGE_MOVABLE || kind == PAGE_CONSERVATIVE)
+        return kind == PAGE_MOVABLE;
+    const uintptr_t object = object_holding((uintptr_t)slot);
+    return object && types[type_index_in(header_of(object))]->scan == SCAN_FIELDS;
+}
+
+/* A frozen object need not come back for its reference to be copied, unless a marker might miss the
+ * copy. */
+static bool copy_if_frozen(hh_ref *to, hh_ref *from)
+{
+    if (likely(!is_frozen(load_relaxed(slot_of(from)))))
+        return false;
+    slow_path_begin();
+    const uintptr_t word = load_relaxed(slot_of(from));
+    const bool is_copied = is_frozen(word) && !phase.is_marking && is_in_precise_object(to);
+    if (is_copied)
+        store_relaxed(slot_of(to), word);
+    slow_path_end();
+    return is_copied;
+}
+
 void hh_copy_refs(hh_ref *to, hh_ref *from, size_t count)
 {
     const bool is_backwards = (uintptr_t)to - (uintptr_t)from < count * sizeof *to;
     for (size_t done = 0; done < count; done++) {
         const size_t index = is_backwards ? count - 1 - done : done;
-        hh_store(&to[index], hh_load(&from[index]));
+        if (!copy_if_frozen(&to[index], &from[index]))
+            hh_store(&to[index], hh_load(&from[index]));
     }
 }

@@ -157,6 +157,14 @@ typedef struct hh_stats {
 
     uint64_t compactions; /* in place */
     uint64_t bytes_slid;
+
+    uint64_t frozen_bytes; /* of the objects in cold storage, which no figure above includes */
+    uint64_t cold_storage_bytes; /* that they take there, in memory or in files */
+    uint64_t cold_links;         /* its references into the heap */
+    uint64_t bytes_frozen;       /* ever */
+    uint64_t bytes_reheated;
+    uint64_t cold_cycles;
+    uint64_t idle_threshold_ns; /* cold_after, or longer while too much is reheated */
 } hh_stats;
 
 /* Pass sizeof *stats. */

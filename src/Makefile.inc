@@ -11,7 +11,7 @@ liboptions_la_SOURCES = \
 
 # The layers, from the bottom up. Each calls only those before it.
 noinst_LTLIBRARIES += libruntime.la
-libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS)
+libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS) $(ZSTD_CFLAGS)
 libruntime_la_LIBADD = liboptions.la
 libruntime_la_SOURCES = $(trace_sources) $(managed_sources) \
 	src/base/atomic.h \
@@ -32,6 +32,7 @@ libruntime_la_SOURCES = $(trace_sources) $(managed_sources) \
 	src/os/process.c src/os/process.h \
 	src/os/resources.c src/os/resources.h \
 	src/os/sandbox.c src/os/sandbox.h \
+	src/os/scratch_file.c src/os/scratch_file.h \
 	src/os/side_stack.c src/os/side_stack.h \
 	src/os/symbol_redirect.c src/os/symbol_redirect.h \
 	src/os/thread.c src/os/thread.h \
@@ -40,6 +41,7 @@ libruntime_la_SOURCES = $(trace_sources) $(managed_sources) \
 	src/os/vm.c src/os/vm.h \
 	src/os/x86_64.h \
 	src/policy/evacuation.c src/policy/evacuation.h \
+	src/policy/freezing.c src/policy/freezing.h \
 	src/policy/heap_size.c src/policy/heap_size.h \
 	src/policy/idleness.c src/policy/idleness.h \
 	src/policy/locality.c src/policy/locality.h \

@@ -3,7 +3,7 @@ EXTRA_DIST += $(srcdir)/tests/*.py tests/.clang-tidy tests/pytest.ini tests/prog
 
 check_PROGRAMS = tests/unit/base_test tests/unit/policy_test tests/unit/malloc_test \
 	tests/unit/collector_policy_test
-unit_libraries = libruntime.la $(CMOCKA_LIBS) jemalloc-private.o
+unit_libraries = libruntime.la $(CMOCKA_LIBS) jemalloc-private.o $(ZSTD_ARCHIVE)
 tests_unit_base_test_SOURCES = tests/unit/base_test.c tests/unit/unit.h
 tests_unit_base_test_LDADD = $(unit_libraries)
 tests_unit_policy_test_SOURCES = tests/unit/policy_test.c tests/unit/unit.h

@@ -16,6 +16,7 @@ enum lock_rank {
     LOCK_HANDLES,
     LOCK_PINS,
     LOCK_MUTATORS,
+    LOCK_COLD,
     LOCK_MANAGED_PAGES,
     LOCK_MARK_WORK,
     LOCK_SAMPLES,

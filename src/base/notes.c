@@ -22,6 +22,9 @@ static const struct note_text texts[NOTE_COUNT] = {
                             "threads cannot be stopped here, so the managed heap only grows"},
     [NOTE_PAUSE_POSTPONED] = {"pause_postponed",
                               "a thread could not be stopped in time, so a cycle had to wait"},
+    [NOTE_COLD_STORAGE_FAILED] =
+        {"cold_storage_failed",
+         "cold storage could take no more, so idle objects stay in the heap"},
     [NOTE_REPORT_FAILED] = {"report_failed", "an earlier report could not be written"},
 };
 

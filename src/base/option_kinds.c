@@ -227,3 +227,44 @@ static void show_path(const struct option_spec *spec, const void *field, struct 
 }
 
 const struct option_kind option_path = {parse_path, show_path, "PATH"};
+
+/* Whether the value is `word`, a colon and perhaps more, which becomes `rest`. */
+static bool has_prefix(struct slice value, const char *word, struct slice *rest)
+{
+    const char *const colon = memchr(value.start, ':', value.length);
+    const size_t length = colon ? (size_t)(colon - value.start) : value.length;
+    *rest = colon ? slice_trim((struct slice){colon + 1, value.length - length - 1})
+                  : (struct slice){"", 0};
+    return spelled_as(slice_trim((struct slice){value.start, length}), word);
+}
+
+static bool parse_storage(const struct option_spec *spec, struct slice value, void *field,
+                          struct text *hint)
+{
+    struct cold_storage_choice *const choice = field;
+    struct slice folder;
+    if (!has_prefix(value, "file", &folder))
+        return parse_choice(spec, value, &choice->kind, hint);
+    if (folder.length == 0 || folder.length >= PATH_MAX) {
+        text_add(hint, "expected a folder, as in 'file:/var/tmp'");
+        return false;
+    }
+    struct text path = text_in(choice->folder, PATH_MAX);
+    text_add_slice(&path, folder);
+    choice->kind = COLD_STORAGE_FILE;
+    return true;
+}
+
+static void show_storage(const struct option_spec *spec, const void *field, struct text *text)
+{
+    const struct cold_storage_choice *const choice = field;
+    if (choice->kind != COLD_STORAGE_FILE) {
+        show_choice(spec, &choice->kind, text);
+        return;
+    }
+    text_add(text, "file:");
+    text_add(text, choice->folder);
+}
+
+const struct option_kind option_storage = {parse_storage, show_storage,
+                                           "compress|plain|file:DIR|off"};

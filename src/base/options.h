@@ -16,6 +16,18 @@ enum cold_pages_choice {
     COLD_PAGES_OFF,
 };
 
+enum cold_storage_kind {
+    COLD_STORAGE_COMPRESS,
+    COLD_STORAGE_PLAIN,
+    COLD_STORAGE_OFF,
+    COLD_STORAGE_FILE,
+};
+
+struct cold_storage_choice {
+    enum cold_storage_kind kind;
+    char folder[PATH_MAX]; /* of files */
+};
+
 /* A duration that the runtime picks by itself. */
 #define DURATION_AUTO ((struct duration){-1})
 
@@ -46,8 +58,13 @@ struct options {
     enum knob relocate_all;
     enum knob lazy_relocate;
     double cold_confidence; /* negative for auto */
+    size_t min_cold_age;    /* 0 for auto */
+    size_t hot_windows;     /* 0 for auto */
+    double cold_as_dead;    /* negative for auto */
+    enum knob cold_compaction;
     bool stress;
     bool verify;
+    struct cold_storage_choice cold_storage;
 
     struct duration report_interval; /* 0 for no periodic reports, or auto */
     char report[PATH_MAX];           /* empty for no report */

@@ -4,10 +4,18 @@ managed_sources = \
 	src/managed/allocate.c src/managed/allocate.h \
 	src/managed/barrier.h \
 	src/managed/bricks.c src/managed/bricks.h \
+	src/managed/cold_codec.c src/managed/cold_codec.h \
+	src/managed/cold_collector.c src/managed/cold_collector.h \
+	src/managed/cold_image.c src/managed/cold_image.h \
+	src/managed/cold_schedule.c src/managed/cold_schedule.h \
+	src/managed/cold_segments.c src/managed/cold_segments.h \
+	src/managed/cold_sweep.c src/managed/cold_sweep.h \
+	src/managed/cold_tables.c src/managed/cold_tables.h \
 	src/managed/collector.c src/managed/collector.h \
 	src/managed/copy.h \
 	src/managed/cycle.c src/managed/cycle.h \
 	src/managed/eden.c src/managed/eden.h \
+	src/managed/freeze.c src/managed/freeze.h \
 	src/managed/handles.c src/managed/handles.h \
 	src/managed/lanes.c src/managed/lanes.h \
 	src/managed/load_trace.c src/managed/load_trace.h \
@@ -25,6 +33,7 @@ managed_sources = \
 	src/managed/phase.c src/managed/phase.h \
 	src/managed/pins.c src/managed/pins.h \
 	src/managed/raw_pointers.c src/managed/raw_pointers.h \
+	src/managed/reheat.c src/managed/reheat.h \
 	src/managed/relocate.c src/managed/relocate.h \
 	src/managed/remembered.c src/managed/remembered.h \
 	src/managed/scan.h \

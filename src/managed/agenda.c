@@ -1,6 +1,8 @@
 #include "managed/agenda.h"
 
 #include "base/settings.h"
+#include "managed/cold_schedule.h"
+#include "managed/cold_segments.h"
 #include "managed/cycle.h"
 #include "managed/eden.h"
 #include "managed/load_trace.h"
@@ -40,19 +42,21 @@ static struct duration after_cycle(bool succeeded, struct moment start, size_t k
 static struct duration cycle(enum cycle_kind kind)
 {
     const struct moment start = clock_now();
-    const bool succeeded = run_cycle(kind, false);
+    const bool succeeded = run_cycle(
+        (struct cycle_order){kind, .traces_cold = settings.stress && phase.cycle % 5 == 0});
     futile_censuses = 0;
     return after_cycle(succeeded, start, bytes_until_goal() + bytes_until_goal() / 4);
 }
 
-/* Objects can die with nothing being allocated, and only a marking finds that out. */
-static struct duration census(void)
+/* Objects can die or turn idle with nothing being allocated, and only a marking finds that out. */
+static struct duration census(struct moment now)
 {
-    const struct moment start = clock_now();
     const size_t before = old_bytes();
-    const bool succeeded = shrink_heap(false);
+    const bool succeeded =
+        shrink_heap((struct cycle_order){CYCLE_COMPACT, .is_for_freezing = is_freezing_due(now),
+                                         .traces_cold = is_cold_cycle_due(now)});
     futile_censuses = old_bytes() < before - before / 8 ? 0 : futile_censuses + 1;
-    return after_cycle(succeeded, start, 0);
+    return after_cycle(succeeded, now, 0);
 }
 
 static bool wants_census(struct moment now)
@@ -60,7 +64,8 @@ static bool wants_census(struct moment now)
     if (!next_census.ns ||
         old_bytes() + (eden_reserve(now) ? 0 : young_bytes()) < 2 * CACHE_SIZED_HEAP)
         next_census = moment_after(now, census_interval(milliseconds(0), 0));
-    return has_come(next_census, now) && !tuner_is_busy(&tuner, now);
+    return (is_freezing_due(now) || is_cold_cycle_due(now) || has_come(next_census, now)) &&
+           !tuner_is_busy(&tuner, now);
 }
 
 /* Every fourth step opens a relocation with no marking before it, and every seventh slides. */
@@ -104,6 +109,7 @@ static void watch_locality(struct moment now)
 struct duration agenda_step(void)
 {
     collect_young_if_due();
+    unmap_read_pages();
     const struct moment now = clock_now();
     if (settings.stress)
         return stress();
@@ -112,7 +118,7 @@ struct duration agenda_step(void)
         bytes_of_copies() > max_size(512 * MIB, heap_usage.total.live / 2))
         return cycle(CYCLE_ROUTINE);
     if (wants_census(now))
-        return census();
+        return census(now);
 
     const size_t taken = old_growth() + bytes_of_copies();
     if (taken != taken_then) {

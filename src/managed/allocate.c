@@ -21,7 +21,8 @@ static uintptr_t try_large(const struct type *type, size_t size, struct taken_ro
 {
     bool is_zero;
     slow_path_begin();
-    const struct page *const page = take_large_pages(size, type->scan == SCAN_EVERY_WORD, &is_zero);
+    const struct page *const page =
+        take_large_pages(size, type->scan == SCAN_EVERY_WORD, FOR_NEW_OBJECTS, &is_zero);
     uintptr_t object = page ? first_object_of(page) : 0;
     HH_HOLD_(object);
     slow_path_end();
@@ -52,8 +53,10 @@ static uintptr_t try_once(const struct type *type, size_t size)
     struct taken_room taken = {0};
     uintptr_t object =
         size > LARGEST_SMALL_OBJECT ? try_large(type, size, &taken) : try_small(type, size, &taken);
-    if (taken.young > 0)
+    if (taken.young > 0) {
         eden_charge(taken.young);
+        pacer_hold_back(taken.young);
+    }
     if (taken.old > 0)
         pacer_charge(taken.old);
     HH_HOLD_(object);
@@ -91,7 +94,7 @@ void *allocate_object(const struct type *type, size_t payload)
         managed_heap_start();
     const size_t size = size_for_payload(payload);
     uintptr_t object = payload < range_length(space.addresses) ? try_once(type, size) : 0;
-    if (unlikely(!object) && payload < heap_limit())
+    if (unlikely(!object) && payload < max_heap_bytes())
         object = collect_and_retry(type, size);
     if (unlikely(!object))
         errno = ENOMEM;

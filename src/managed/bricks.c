@@ -7,6 +7,8 @@
 static void note_plug(uintptr_t object, uint64_t header, void *bytes)
 {
     const size_t size = small_size_in(header);
+    if (bitmap_has(space.marks, object))
+        return; /* an object of a run comes again once it is in `starts` */
     bitmap_add(space.starts, object);
     *bitmap_word(space.marks, object) |= low_bits(size / GRANULE) << object / GRANULE % 64;
     *bitmap_word(space.bricks, object) = object + size;

@@ -3,6 +3,7 @@
 #include "base/notes.h"
 #include "base/settings.h"
 #include "managed/agenda.h"
+#include "managed/cold_tables.h"
 #include "managed/cycle.h"
 #include "managed/handles.h"
 #include "managed/lanes.h"
@@ -46,10 +47,12 @@ void collector_set_chore(void (*function)(void))
 static bool serve(unsigned kinds)
 {
     if (kinds == bit(COLLECT_ROUTINELY))
-        return run_cycle(CYCLE_ROUTINE, true);
+        return run_cycle((struct cycle_order){CYCLE_ROUTINE, .is_awaited = true});
     /* With none, the previous step took this request's kind but not its ticket. */
     const bool needs_room = kinds == 0 || kinds & bit(COLLECT_FOR_ROOM);
-    const bool succeeded = needs_room ? run_cycle(CYCLE_SLIDE, true) : shrink_heap(true);
+    const struct cycle_order order = {needs_room ? CYCLE_SLIDE : CYCLE_COMPACT, .is_awaited = true,
+                                      .traces_cold = true};
+    const bool succeeded = needs_room ? run_cycle(order) : shrink_heap(order);
     if (kinds != bit(COLLECT_FOR_ROOM))
         discard_free_pages(0);
     return succeeded;
@@ -219,9 +222,9 @@ static void thread_across_fork(enum fork_stage stage)
 void managed_across_fork(enum fork_stage stage)
 {
     static fork_handler *const in_lock_order[] = {
-        thread_across_fork,   turn_across_fork,      world_across_fork,
-        types_across_fork,    handles_across_fork,   pins_across_fork,
-        mutators_across_fork, page_pool_across_fork, mark_work_across_fork,
+        thread_across_fork,    turn_across_fork,      world_across_fork,    types_across_fork,
+        handles_across_fork,   pins_across_fork,      mutators_across_fork, cold_tables_across_fork,
+        page_pool_across_fork, mark_work_across_fork,
     };
     run_fork_handlers(in_lock_order, COUNT_OF(in_lock_order), stage);
 }

@@ -1,17 +1,21 @@
 #include "managed/cycle.h"
 
 #include "base/settings.h"
+#include "managed/cold_collector.h"
 #include "managed/eden.h"
+#include "managed/freeze.h"
 #include "managed/handles.h"
 #include "managed/marking.h"
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
 #include "managed/pause.h"
+#include "managed/reheat.h"
 #include "managed/relocate.h"
 #include "managed/slide.h"
 #include "managed/statistics.h"
 #include "managed/sweep.h"
 #include "managed/young.h"
+#include "os/process.h"
 #include "os/resources.h"
 #include "policy/heap_size.h"
 #include "trace/workers.h"
@@ -36,12 +40,19 @@ bool has_unfinished_evacuation(void)
     return is_evacuating;
 }
 
-static void start_marking(const struct stopped_world *world, void *context)
+/* Each pause of a cycle changes what the pages that they are filling may be used for. */
+static void forget_copy_buffers(void)
 {
-    (void)context;
     forget_promotion_buffers();
+    forget_reheat_buffer();
+}
+
+static void start_marking(const struct stopped_world *world, void *order)
+{
+    forget_copy_buffers();
     tenure_all();
-    marking_start(world);
+    marking_start(world, *(const struct marking_order *)order);
+    note_marking_epoch();
     pacer_marking_started();
 }
 
@@ -53,13 +64,13 @@ struct ending {
 static void end_marking(const struct stopped_world *world, void *context)
 {
     struct ending *const ending = context;
-    forget_promotion_buffers();
+    forget_copy_buffers();
     ending->has_ended = marking_try_to_end(world, ending->budget);
 }
 
 static void open_relocation(const struct stopped_world *world, void *allowance)
 {
-    forget_promotion_buffers();
+    forget_copy_buffers();
     relocation_open(world, *(const size_t *)allowance);
 }
 
@@ -76,12 +87,12 @@ static void thin_out_young(void)
         collect_young();
 }
 
-static bool mark_heap(size_t threads)
+static bool mark_heap(struct marking_order order, size_t threads)
 {
     if (!marking_prepare())
         return false;
     thin_out_young();
-    if (!pause_for(start_marking, NULL))
+    if (!pause_for(start_marking, &order))
         return false;
     struct ending ending = {0};
     for (int attempt = 0; !ending.has_ended; attempt++) {
@@ -138,54 +149,95 @@ static void evacuate(size_t threads)
 
 static void slide(const struct stopped_world *world, void *threads)
 {
-    forget_promotion_buffers();
+    forget_copy_buffers();
     tenure_all();
     slide_heap(world, *(const size_t *)threads);
 }
 
-static bool collect(enum cycle_kind kind, size_t threads, bool may_slide)
+static void freeze(struct freeze_outcome *outcome)
+{
+    const size_t before = counters.ever_frozen_bytes;
+    outcome->has_failed = !freeze_pages();
+    outcome->frozen_bytes = counters.ever_frozen_bytes - before;
+}
+
+/* A young collection that is cut short leaves corpses, which a slide cannot deal with. */
+static bool may_slide(struct cycle_order order)
+{
+    return order.kind == CYCLE_SLIDE || (order.kind == CYCLE_COMPACT && order.is_awaited);
+}
+
+static void move_objects(struct cycle_order order, struct candidates chosen, size_t threads,
+                         struct freeze_outcome *freezing)
+{
+    size_t allowance = heap_limit();
+    const bool lacks_room =
+        chosen.live_bytes > excess(allowance, heap_bytes()) + chosen.freezing_bytes;
+    is_evacuating = false;
+    if (order.kind == CYCLE_SLIDE || (may_slide(order) && lacks_room)) {
+        threads = workers_available(threads);
+        pause_for(slide, &threads);
+    } else if (chosen.live_bytes > 0) {
+        is_evacuating = pause_for(open_relocation, &allowance);
+    }
+    if (!is_evacuating)
+        return;
+    collect_young_if_due();
+    if (chosen.freezing_bytes > 0)
+        freeze(freezing);
+    if (order.kind == CYCLE_COMPACT || !is_on(settings.lazy_relocate, true, phase.cycle % 3 != 0))
+        evacuate(threads);
+}
+
+static bool collect(struct cycle_order order, size_t threads)
 {
     if (is_evacuating)
         evacuate(threads);
-    if (!mark_heap(threads))
+    const bool may_freeze = order.kind == CYCLE_ROUTINE || order.kind == CYCLE_COMPACT;
+    const struct freeze_plan freezing =
+        may_freeze ? plan_freezing(order.is_for_freezing) : (struct freeze_plan){0};
+    const bool traces_cold = order.traces_cold && counters.cold_blocks > 0;
+    const struct moment start = clock_now();
+    if (!mark_heap((struct marking_order){freezing.warm_since, traces_cold}, threads))
         return false;
+    struct freeze_outcome outcome = {.marking = time_between(start, clock_now())};
     pacer_marking_ended();
     sweep_weak_handles();
+    if (traces_cold)
+        cold_sweep();
 
-    const size_t candidate_bytes = sweep(plan_for(kind));
-    size_t allowance = heap_limit();
-    is_evacuating = false;
-    if (kind == CYCLE_SLIDE || (may_slide && candidate_bytes > excess(allowance, heap_bytes()))) {
-        threads = workers_available(threads);
-        pause_for(slide, &threads);
-    } else if (candidate_bytes > 0) {
-        is_evacuating = pause_for(open_relocation, &allowance);
-    }
-    if (is_evacuating) {
-        collect_young_if_due();
-        if (kind == CYCLE_COMPACT || !is_on(settings.lazy_relocate, true, phase.cycle % 3 != 0))
-            evacuate(threads);
+    struct sweep_plan plan = plan_for(order.kind);
+    plan.freezing = freezing;
+    const struct candidates chosen = sweep(plan);
+    outcome.was_capped = chosen.freezing_bytes >= freezing.most_bytes;
+    move_objects(order, chosen, threads, &outcome);
+    if (order.is_for_freezing || chosen.freezing_bytes > 0)
+        after_freezing(outcome);
+    if (traces_cold) {
+        cold_compact();
+        after_cold_cycle(outcome.marking);
+        counters.cold_cycles++;
     }
     counters.cycles++;
     return true;
 }
 
-/* A young collection that is cut short leaves corpses, which a slide cannot deal with. */
-bool run_cycle(enum cycle_kind kind, bool awaited)
+bool run_cycle(struct cycle_order order)
 {
-    const bool may_slide = kind == CYCLE_SLIDE || (kind == CYCLE_COMPACT && awaited);
-    eden_defer(may_slide);
+    eden_defer(may_slide(order));
     pacer_cycle_begins();
-    const bool succeeded = collect(kind, thread_count(awaited), may_slide);
+    const bool succeeded = collect(order, thread_count(order.is_awaited));
     pacer_cycle_ends();
     eden_defer(false);
     return succeeded;
 }
 
 /* The second cycle heals the slots of what the first has moved, which frees the old pages. */
-bool shrink_heap(bool awaited)
+bool shrink_heap(struct cycle_order order)
 {
-    return run_cycle(CYCLE_COMPACT, awaited) && (!is_evacuating || run_cycle(CYCLE_TIDY, awaited));
+    return run_cycle(order) &&
+           (!is_evacuating ||
+            run_cycle((struct cycle_order){CYCLE_TIDY, .is_awaited = order.is_awaited}));
 }
 
 /* Copies are extra memory until the next cycle, so they may take only part of what is left. */

@@ -11,12 +11,19 @@ enum cycle_kind {
     CYCLE_SLIDE,   /* compacts in place, in a pause */
 };
 
-/* `awaited` says that a thread of the program waits for it. Returns false if the threads could not
- * be stopped or there was no memory to mark with: the heap is then as it was. */
-bool run_cycle(enum cycle_kind kind, bool awaited);
+struct cycle_order {
+    enum cycle_kind kind;
+    bool is_awaited; /* by a thread of the program */
+    bool is_for_freezing;
+    bool traces_cold; /* makes it a cold cycle */
+};
 
-/* Collects and compacts until the sparse pages are free. */
-bool shrink_heap(bool awaited);
+/* Returns false if the threads could not
+ * be stopped or there was no memory to mark with: the heap is then as it was. */
+bool run_cycle(struct cycle_order order);
+
+/* Runs a compacting cycle, and then another if that has left pages to free. */
+bool shrink_heap(struct cycle_order order);
 
 /* Opens a relocation of every page, with no marking. */
 void run_locality_cycle(void);

@@ -3,10 +3,10 @@
 #include "base/settings.h"
 #include "managed/collector.h"
 #include "managed/page_pool.h"
+#include "managed/phase.h"
 #include "managed/remembered.h"
 #include "managed/statistics.h"
 #include "os/event.h"
-#include "os/no_stop.h"
 #include "os/process.h"
 #include "os/resources.h"
 #include "policy/locality.h"
@@ -21,7 +21,7 @@ static _Atomic size_t opens_at = CACHE_SIZED_HEAP; /* a reading of counters.allo
 static bool is_enabled;
 static _Atomic size_t taken;
 static _Atomic bool is_due;
-static _Atomic bool is_overdue; /* a thread has waited in vain */
+static _Atomic bool is_overdue; /* a thread has waited in vain; counts only while one is due */
 static _Atomic bool is_deferred;
 static struct event emptied;
 
@@ -40,8 +40,12 @@ size_t eden_size(void)
 
 bool eden_is_open(void)
 {
-    if (!is_enabled || settings.young == KNOB_OFF || load_relaxed(&is_overdue) ||
-        load_relaxed(&is_deferred) || eden_size() < PAGE_BYTES)
+    if (!is_enabled || settings.young == KNOB_OFF ||
+        (load_relaxed(&is_overdue) && load_relaxed(&is_due)) || load_relaxed(&is_deferred) ||
+        eden_size() < PAGE_BYTES)
+        return false;
+    /* Each collection that is cut short uses a colour, and a marking may take long. */
+    if (epochs_since(phase.marking_colour) > OLDEST_EPOCH / 4)
         return false;
     if (settings.young == KNOB_ON)
         return true;
@@ -59,7 +63,10 @@ size_t eden_reserve(struct moment now)
 /* Returns false if there is no collector to hear it. */
 static bool request_collection(void)
 {
-    return atomic_exchange(&is_due, true) || collector_poke(true);
+    if (atomic_exchange(&is_due, true))
+        return true;
+    is_overdue = false;
+    return collector_poke(true);
 }
 
 /* Threads go on a little past the size, which is about what it takes the collector to stop them. */
@@ -81,11 +88,8 @@ void eden_charge(size_t bytes)
     const struct moment end = moment_after(start, is_heard ? LONGEST_WAIT : milliseconds(0));
     while (event_count(&emptied) == seen && !has_come(end, clock_now()))
         event_wait(&emptied, seen, time_between(clock_now(), end));
-    /* No pause may come between the test and the store, or eden would be shut with nothing due. */
-    no_stop_begin();
     if (event_count(&emptied) == seen)
         is_overdue = true;
-    no_stop_end();
 }
 
 void eden_check_remembered(void)

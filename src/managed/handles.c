@@ -2,6 +2,7 @@
 
 #include "base/fatal.h"
 #include "managed/barrier.h"
+#include "managed/cold_collector.h"
 #include "os/vm.h"
 
 #include <sys/mman.h>
@@ -95,15 +96,17 @@ void handle_release(enum strength strength, uintptr_t handle)
     lock_release(&lock);
 }
 
-/* Between the end of marking and the weak sweep. A good slot has been used since marking started,
- * perhaps for an object that is newer than the marks. */
-static bool has_died(uintptr_t word)
+/* Between the end of marking and the weak sweep: where the object is, or 0 if it has died. A good
+ * slot has been used since marking started, perhaps for an object that is newer than the marks. */
+static uintptr_t survivor_behind(uintptr_t word)
 {
-    if (is_good(word))
-        return false;
     uint64_t header;
-    const uintptr_t object = current_copy(address_in(word), &header);
-    return !is_newborn(page_of(object)) && !bitmap_has(space.starts, object);
+    uintptr_t object = current_copy(address_in(word), &header);
+    if (is_frozen(object) && phase.traces_cold)
+        object = cold_survivor(object);
+    if (!object || is_frozen(object) || is_good(word))
+        return object;
+    return is_newborn(page_of(object)) || bitmap_has(space.starts, object) ? object : 0;
 }
 
 /* The lock keeps the sweep from passing this slot and freeing its object's page meanwhile. */
@@ -113,7 +116,8 @@ uintptr_t weak_load(hh_ref *slot)
         return barrier_load(slot);
     lock_acquire(&lock);
     const uintptr_t word = load_acquire(slot_of(slot));
-    const uintptr_t object = word && phase.weaks_unswept && has_died(word) ? 0 : heal(slot, word);
+    const uintptr_t object =
+        word && phase.weaks_unswept && !survivor_behind(word) ? 0 : heal(slot, word);
     lock_release(&lock);
     return object;
 }
@@ -164,12 +168,9 @@ static void sweep_slot(hh_ref *slot, void *context)
     uintptr_t word = load_acquire(slot_of(slot));
     if (!word || is_good(word))
         return;
-    uint64_t header;
-    const uintptr_t healed =
-        has_died(word) ? 0
-                       : current_copy(address_in(word), &header) | phase.good | COLOUR_OF_COLLECTOR;
-    if (healed)
-        atomic_compare_exchange_strong(slot_of(slot), &word, healed);
+    const uintptr_t object = survivor_behind(word);
+    if (object)
+        atomic_compare_exchange_strong(slot_of(slot), &word, unused_word(object));
     else
         clear_weak_slot(slot, word);
 }

@@ -22,7 +22,8 @@ static uintptr_t start_before(uintptr_t address)
     return base + highest_bit(bits) * GRANULE;
 }
 
-/* A corpse has lost its size, but its copy has the same. 0 at the end of a run. */
+/* A corpse has lost its size, but its copy has the same. 0 at the end of a run, and for a
+ * frozen one, which is in none. */
 static size_t size_at(uintptr_t object)
 {
     uint64_t header;
@@ -55,7 +56,8 @@ uintptr_t object_holding(uintptr_t address)
     if (kind == PAGE_LARGE || kind == PAGE_LARGE_REST) {
         page -= kind == PAGE_LARGE_REST ? page->large_size : 0;
         const uintptr_t object = first_object_of(page);
-        return address - object <= page->large_size - HEADER_SIZE ? object : 0;
+        const bool is_inside = address - object <= page->large_size - HEADER_SIZE;
+        return is_inside && !(header_of(object) & HEADER_FORWARDED) ? object : 0;
     }
     const uintptr_t object = small_object_holding(address);
     return object && !(header_of(object) & HEADER_FORWARDED) ? object : 0;

@@ -1,5 +1,6 @@
 #include "managed/marker.h"
 
+#include "managed/cold_collector.h"
 #include "managed/lookup.h"
 #include "managed/phase.h"
 #include "managed/raw_pointers.h"
@@ -30,7 +31,7 @@ ALWAYS_INLINE void push(struct marker *self, struct mark_task task)
 ALWAYS_INLINE void add_slot(hh_ref *slot, void *marker)
 {
     const uintptr_t word = load_acquire(slot_of(slot));
-    if (word)
+    if (word && (likely(!is_frozen(word)) || phase.traces_cold))
         push(marker, (struct mark_task){.slot = slot, .word = word});
 }
 
@@ -154,20 +155,34 @@ ALWAYS_INLINE void scan_marked(struct marker *self, uintptr_t object, uint64_t h
         scan_unusual(self, shape->type, object, shape->size);
 }
 
-/* Most slots are left as they are: only the program's own loads make a slot good. */
+static NOINLINE void reach_frozen(struct marker *self, struct mark_task task)
+{
+    const uintptr_t word = phase.traces_cold ? cold_reach(task) : 0;
+    if (word)
+        push(self, (struct mark_task){.slot = task.slot, .word = word});
+}
+
+/* Returns the new word. Its colour still tells when the slot was last used, unless that is so long
+ * ago that the colour could come round. Only the program's own loads make a slot good. */
 static NOINLINE uintptr_t renew(struct mark_task task)
 {
     uint64_t header;
     const uintptr_t object = current_copy(address_in(task.word), &header);
+    const bool is_ancient = is_frozen(object) || epochs_since(task.word) > OLDEST_EPOCH;
+    const uintptr_t word =
+        is_ancient ? unused_word(object) : object | (task.word & ~LARGEST_ADDRESS);
     if (task.slot)
-        atomic_compare_exchange_strong(slot_of(task.slot), &task.word,
-                                       object | phase.good | COLOUR_OF_COLLECTOR);
-    return object;
+        atomic_compare_exchange_strong(slot_of(task.slot), &task.word, word);
+    return word;
 }
 
 ALWAYS_INLINE void perform(struct marker *self, struct page_tally *tally, struct shape *shape,
                            struct mark_task task, bool is_contended)
 {
+    if (unlikely(is_frozen(task.word))) {
+        reach_frozen(self, task);
+        return;
+    }
     uintptr_t object = address_in(task.word);
     turn_to(self, tally, object, is_contended);
     if (tally->is_newborn)
@@ -175,7 +190,12 @@ ALWAYS_INLINE void perform(struct marker *self, struct page_tally *tally, struct
     const size_t age = epochs_since(task.word);
     uint64_t header = header_of(object);
     if (unlikely(header & HEADER_FORWARDED || age > OLDEST_EPOCH)) {
-        object = renew(task);
+        const uintptr_t word = renew(task);
+        if (is_frozen(word)) {
+            reach_frozen(self, (struct mark_task){.slot = task.slot, .word = word});
+            return;
+        }
+        object = address_in(word);
         header = header_of(object);
         turn_to(self, tally, object, is_contended);
     }

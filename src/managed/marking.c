@@ -1,6 +1,8 @@
 #include "managed/marking.h"
 
 #include "base/settings.h"
+#include "managed/cold_collector.h"
+#include "managed/cold_tables.h"
 #include "managed/eden.h"
 #include "managed/handles.h"
 #include "managed/lanes.h"
@@ -76,7 +78,7 @@ static void collect_logs(void)
     }
 }
 
-void marking_start(const struct stopped_world *world)
+void marking_start(const struct stopped_world *world, struct marking_order order)
 {
     collect_logs(); /* of a marking that was abandoned */
     mark_queue_reset(&mark_work);
@@ -85,7 +87,9 @@ void marking_start(const struct stopped_world *world)
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         lanes_start_marking(mutator);
 
-    phase_start_marking(world, has_conservative_pages());
+    phase_start_marking(world, order, has_conservative_pages());
+    if (order.traces_cold)
+        cold_cycle_start();
     visit_root_pointers(world, keep_root_word, NULL);
 }
 
@@ -107,6 +111,22 @@ static void add_roots(struct marker *marker)
         packet_submit(&mark_work, packet);
     }
     visit_handles(STRONG, marker_add_slot, marker);
+    if (!phase.traces_cold)
+        visit_links(marker_add_slot, marker);
+}
+
+/* For a lone marker. Cold storage comes last, when most of what each block is needed for is known.
+ * Returns whether all is done. */
+static bool drain_heap_and_cold(struct marker *marker, bool (*must_stop)(void))
+{
+    while (marker_drain(marker, must_stop)) {
+        if (!cold_has_unscanned())
+            return true;
+        if (must_stop())
+            break;
+        cold_scan_block(marker_add_slot, marker);
+    }
+    return false;
 }
 
 /* A marker leaves once all are idle at the same moment. Work that appears later is found by the
@@ -136,7 +156,7 @@ bool mark_concurrently(size_t threads)
     mark_work.idle_markers = 0;
     workers_run(threads, mark_with_others, &threads);
     mark_work.idle_markers = 0;
-    return mark_queue_is_empty(&mark_work) || !eden_is_due();
+    return drain_heap_and_cold(ready_marker(0, false), eden_is_due);
 }
 
 static void rescan_if_marked(uintptr_t object, uint64_t header, void *context)
@@ -172,7 +192,7 @@ bool marking_try_to_end(const struct stopped_world *world, struct duration budge
     if (phase.logs_stores)
         rescan_raw_pointers(world, marker);
     deadline = budget.ns ? moment_after(clock_now(), budget) : (struct moment){0};
-    if (!marker_drain(marker, is_out_of_time) || mark_queue_is_spoiled(&mark_work))
+    if (!drain_heap_and_cold(marker, is_out_of_time) || mark_queue_is_spoiled(&mark_work))
         return false;
 
     /* Only through a raw pointer can the program have stored into an object that is not marked. */

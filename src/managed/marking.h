@@ -2,15 +2,13 @@
 #pragma once
 
 #include "base/duration.h"
-#include "base/macros.h"
-
-struct stopped_world;
+#include "managed/phase.h"
 
 /* Clears the maps. Returns false if there is no memory to mark with. */
 bool marking_prepare(void);
 
 /* In a pause. */
-void marking_start(const struct stopped_world *world);
+void marking_start(const struct stopped_world *world, struct marking_order order);
 
 /* Returns true when the queue is empty, though the program's threads may still have some work in
  * their logs; or false as soon as a young collection is due. */

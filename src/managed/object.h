@@ -1,6 +1,6 @@
 /* An object is named by the address that the program sees. Its header is the word before:
  *
- *   bit 0       forwarded: the rest is the new address, and this copy is a corpse
+ *   bit 0       forwarded: the rest is the new address or a frozen reference, and this is a corpse
  *   bit 1       pinned: stays in place for the open relocation, or this young collection
  *   bits 3-15   size in granules, header included; 0 for a large object
  *   bits 16-31  type
@@ -16,9 +16,23 @@
 #define LARGEST_SMALL_OBJECT (8191 * GRANULE)
 #define LARGEST_FOR_GAPS ((size_t)512) /* a larger one would skip too many */
 
+/* Where an address may be, this bit makes it a frozen reference: see cold_tables.h. */
+#define FROZEN_TAG ((uintptr_t)8)
+
 enum {
     HASH_SHIFT = 32
 };
+
+ALWAYS_INLINE bool is_frozen(uintptr_t word)
+{
+    return word & FROZEN_TAG;
+}
+
+/* For what a slot holds. */
+ALWAYS_INLINE bool refers_to_young(uintptr_t word)
+{
+    return word && is_young(word) && !is_frozen(word);
+}
 
 ALWAYS_INLINE _Atomic uint64_t *header_word(uintptr_t object)
 {
@@ -58,10 +72,10 @@ ALWAYS_INLINE size_t object_size(uintptr_t object, uint64_t header)
     return likely(small_size_in(header)) ? small_size_in(header) : page_of(object)->large_size;
 }
 
-/* Follows corpses to the current copy, and gives its header. */
+/* Follows corpses to the current copy, and gives its header, which for a frozen one is 0. */
 ALWAYS_INLINE uintptr_t current_copy(uintptr_t object, uint64_t *header)
 {
-    while ((*header = header_of(object)) & HEADER_FORWARDED)
+    while ((*header = is_frozen(object) ? 0 : header_of(object)) & HEADER_FORWARDED)
         object = *header - HEADER_FORWARDED;
     return object;
 }

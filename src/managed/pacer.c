@@ -79,11 +79,15 @@ void pacer_charge(size_t bytes)
 {
     add_relaxed(&counters.allocated_bytes, bytes);
     pacer_count(bytes);
-    if (!load_relaxed(&is_in_cycle)) {
+    if (load_relaxed(&is_in_cycle))
+        pacer_hold_back(bytes);
+    else
         collector_poke(pacer_wants_cycle(false) || needs_warm_pages());
-        return;
-    }
-    const struct duration delay = delay_for(bytes);
+}
+
+void pacer_hold_back(size_t bytes)
+{
+    const struct duration delay = load_relaxed(&is_in_cycle) ? delay_for(bytes) : milliseconds(0);
     if (delay.ns > 0) {
         add_relaxed(&delayed_ns, delay.ns);
         collector_wait_for_cycle(delay);

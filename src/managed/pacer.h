@@ -4,9 +4,12 @@
 
 #include "base/macros.h"
 
-/* For a thread that has taken old pages, outside any slow path. May sleep for a millisecond or so.
+/* For a thread that has taken old pages, outside any slow path. May sleep for some milliseconds.
  */
 void pacer_charge(size_t bytes);
+
+/* Only the sleep, for young pages: what is promoted from them can outrun a cycle too. */
+void pacer_hold_back(size_t bytes);
 
 /* The rest is for the collector. */
 

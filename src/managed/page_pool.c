@@ -158,8 +158,8 @@ static void wake_page(size_t index)
 static bool is_within_limit(size_t count, enum page_use use)
 {
     const size_t limit = heap_limit() / PAGE_BYTES;
-    return load_relaxed(&pages_in_use) + count <=
-           (use == FOR_COPIES ? limit : limit - min_size(limit / 32, 64));
+    return use == FOR_REHEATS || load_relaxed(&pages_in_use) + count <=
+                                     (use == FOR_COPIES ? limit : limit - min_size(limit / 32, 64));
 }
 
 struct request {
@@ -230,9 +230,10 @@ static size_t pages_for(size_t large_size)
     return align_up(GRANULE + large_size, PAGE_BYTES) / PAGE_BYTES;
 }
 
-struct page *take_large_pages(size_t object_size, bool is_conservative, bool *is_zero)
+struct page *take_large_pages(size_t object_size, bool is_conservative, enum page_use use,
+                              bool *is_zero)
 {
-    return take((struct request){PAGE_LARGE, FOR_NEW_OBJECTS, pages_for(object_size), object_size,
+    return take((struct request){PAGE_LARGE, use, pages_for(object_size), object_size,
                                  is_conservative, AGE_OLD},
                 is_zero);
 }

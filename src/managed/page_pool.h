@@ -10,13 +10,15 @@
 enum page_use {
     FOR_NEW_OBJECTS,
     FOR_COPIES,
+    FOR_REHEATS, /* no limit holds */
 };
 
 /* These return NULL at the limit. `is_zero` says whether the memory is. Large pages come with their
  * object, as data. */
 struct page *take_movable_page(uint8_t age, enum page_use use, bool *is_zero);
 struct page *take_conservative_page(bool *is_zero);
-struct page *take_large_pages(size_t object_size, bool is_conservative, bool *is_zero);
+struct page *take_large_pages(size_t object_size, bool is_conservative, enum page_use use,
+                              bool *is_zero);
 struct page *take_refillable_page(enum page_kind kind);
 
 /* The rest is for the collector. */

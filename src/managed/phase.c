@@ -65,18 +65,23 @@ void flip_colour(const struct stopped_world *world)
         if (!((seen_lately[epoch / 64] | seen_before_marking[epoch / 64]) & bit(epoch)))
             break;
     }
+    const uintptr_t before = phase.good;
     phase.good = epoch << EPOCH_SHIFT;
+    phase.epochs += epochs_since(before);
     divert_loads(false);
     divert_stores(false);
 }
 
-void phase_start_marking(const struct stopped_world *world, bool logs_stores)
+void phase_start_marking(const struct stopped_world *world, struct marking_order order,
+                         bool logs_stores)
 {
     for (size_t i = 0; i < COUNT_OF(seen_lately); i++)
         seen_before_marking[i] |= seen_lately[i];
     memset(seen_lately, 0, sizeof seen_lately);
     flip_colour(world);
-    phase.hot_epochs = epochs_since(phase.marking_colour);
+    phase.hot_epochs = order.warm_since ? min_size(phase.epochs - order.warm_since, OLDEST_EPOCH)
+                                        : epochs_since(phase.marking_colour);
+    phase.traces_cold = order.traces_cold;
     phase.marking_colour = phase.good;
     phase.cycle++;
     phase.is_marking = true;

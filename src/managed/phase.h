@@ -1,7 +1,7 @@
 /* What the barriers need to know of the collector: the good colour, and which work is under way. */
 #pragma once
 
-#include "managed/space.h"
+#include "managed/object.h"
 
 #include <hotheap.h>
 
@@ -18,11 +18,13 @@ enum {
 /* Changes only in pauses, except where it says so. A slow path sees one state throughout. */
 struct phase {
     _Alignas(CACHE_LINE) uintptr_t good;
+    uint64_t epochs;                    /* how many the flips have passed */
     uint32_t cycle;                     /* counts starts of marking */
     uint32_t relocation;                /* the open one, or 0 */
     uintptr_t marking_colour;           /* the good one when marking last started */
     uint32_t relocations_since_marking; /* the most corpses that a strong slot can lead through */
     size_t hot_epochs;                  /* during marking: a colour this young means recent use */
+    bool traces_cold;                   /* the latest marking is that of a cold cycle */
     bool logs_stores;                   /* during marking: raw pointers move unseen by loads */
     bool has_newborn_corpses;           /* during marking: some that it will not heal slots of */
     _Atomic bool is_marking;            /* also cleared outside a pause, to abandon a cycle */
@@ -52,6 +54,12 @@ ALWAYS_INLINE size_t epochs_since(uintptr_t word)
     return ((phase.good >> EPOCH_SHIFT) - (word >> EPOCH_SHIFT)) % EPOCH_COUNT;
 }
 
+/* The word for a slot that the program has not used. */
+static inline uintptr_t unused_word(uintptr_t object)
+{
+    return object | COLOUR_OF_COLLECTOR | (is_frozen(object) ? 0 : phase.good);
+}
+
 ALWAYS_INLINE bool is_candidate(const struct page *page)
 {
     return phase.relocation && peek(page->candidate_in[phase.relocation % 2]) == phase.relocation;
@@ -65,10 +73,17 @@ ALWAYS_INLINE bool is_newborn(const struct page *page)
 
 struct stopped_world;
 
+struct marking_order {
+    uint64_t
+        warm_since; /* the epoch from which a use makes an object hot; 0 for the last marking's */
+    bool traces_cold;
+};
+
 /* These four are for pauses. A flip makes a colour good that no thread has held lately. */
 void flip_colour(const struct stopped_world *world);
 
-void phase_start_marking(const struct stopped_world *world, bool logs_stores);
+void phase_start_marking(const struct stopped_world *world, struct marking_order order,
+                         bool logs_stores);
 void phase_end_marking(void);
 
 /* Lets slots lead to corpses that no relocation has made. */

@@ -7,6 +7,7 @@
 #include "managed/page_pool.h"
 #include "managed/page_work.h"
 #include "managed/raw_pointers.h"
+#include "managed/reheat.h"
 #include "managed/remembered.h"
 #include "managed/statistics.h"
 #include "managed/verify.h"
@@ -78,11 +79,24 @@ ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_
  * one after the other. Fetching what the first few words point to overlaps them again. */
 uintptr_t relocate_on_load(uintptr_t object, uint64_t header)
 {
+    /* A large object is a candidate only for freezing, and using it settles that. */
+    if (unlikely(small_size_in(header) == 0))
+        return copy_or_pin(object, header, GRANULE, &(struct copy_buffer){0}, true).address;
     const uintptr_t end = object + min_size(small_size_in(header) - HEADER_SIZE, CACHE_LINE);
     for (const uintptr_t *word = (void *)object; word < (uintptr_t *)end; word++)
         if (range_holds(space.addresses, address_in(peek(*word))))
             __builtin_prefetch(header_word(address_in(peek(*word))));
     return relocate(object, header, &this_mutator.copies, &this_mutator.bytes_moved);
+}
+
+uintptr_t settle_frozen(uintptr_t object)
+{
+    while (is_frozen(object)) {
+        object = reheat(object);
+        if (!is_frozen(object))
+            object = settle_in_heap(object);
+    }
+    return object;
 }
 
 void relocation_leave(struct mutator *mutator)
@@ -111,8 +125,10 @@ uint32_t relocation_prepare(void)
 static void pin(uintptr_t address, void *context)
 {
     (void)context;
-    const uintptr_t object = is_candidate(page_of(address)) ? object_holding(address) : 0;
-    if (object)
+    const bool may_move =
+        is_candidate(page_of(address)) || page_kind(page_of(address)) == PAGE_LARGE_REST;
+    const uintptr_t object = may_move ? object_holding(address) : 0;
+    if (object && is_candidate(page_of(object)))
         store_relaxed(header_word(object), header_of(object) | HEADER_PINNED);
 }
 

@@ -8,19 +8,30 @@
 
 uintptr_t relocate_on_load(uintptr_t object, uint64_t header);
 
-/* Inside a slow path: where the program must use an object from now on. */
-ALWAYS_INLINE uintptr_t settle(uintptr_t object)
+uintptr_t settle_frozen(uintptr_t frozen);
+
+/* May find that the object has been frozen. */
+ALWAYS_INLINE uintptr_t settle_in_heap(uintptr_t object)
 {
     if (phase.relocations_since_marking == 0 && !phase.weaks_unswept)
         return object;
     uint64_t header = header_of(object);
-    /* With no chains of corpses, the copy need not be waited for. */
-    if (header & HEADER_FORWARDED && phase.relocations_since_marking == 1)
+    /* With no chains of corpses, the copy need not be waited for. A weak slot may still have one.
+     */
+    if (header & HEADER_FORWARDED && phase.relocations_since_marking == 1 && !phase.weaks_unswept)
         return header - HEADER_FORWARDED;
     object = current_copy(object, &header);
-    if (!is_candidate(page_of(object)) || header & HEADER_PINNED)
+    if (is_frozen(object) || !is_candidate(page_of(object)) || header & HEADER_PINNED)
         return object;
     return relocate_on_load(object, header);
+}
+
+/* Inside a slow path: where the program must use an object from now on. */
+ALWAYS_INLINE uintptr_t settle(uintptr_t object)
+{
+    if (likely(!is_frozen(object)))
+        object = settle_in_heap(object);
+    return unlikely(is_frozen(object)) ? settle_frozen(object) : object;
 }
 
 /* Ends a thread's copying: by that thread in a slow path, or in a pause. */

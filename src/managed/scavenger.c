@@ -9,7 +9,7 @@ ALWAYS_INLINE void add_slot(hh_ref *slot, void *scavenger)
 {
     struct scavenger *const self = scavenger;
     const uintptr_t word = slot->bits;
-    if (!word || !is_young(word))
+    if (!refers_to_young(word))
         return;
     prefetch_for_write(header_word(address_in(word)));
     mark_stack_push(&self->stack, (struct mark_task){.slot = slot, .word = word});

@@ -1,6 +1,7 @@
 #include "managed/slide.h"
 
 #include "managed/bricks.h"
+#include "managed/cold_tables.h"
 #include "managed/copy.h"
 #include "managed/handles.h"
 #include "managed/lanes.h"
@@ -42,7 +43,7 @@ ALWAYS_INLINE void fix_slot(hh_ref *slot, void *context)
 {
     (void)context;
     const uintptr_t object = address_in(slot->bits);
-    const uintptr_t planned = object ? planned_address(object) : 0;
+    const uintptr_t planned = object && !is_frozen(object) ? planned_address(object) : object;
     if (planned != object)
         slot->bits += planned - object;
 }
@@ -120,6 +121,7 @@ void slide_heap(const struct stopped_world *world, size_t threads)
     work_on_pages(threads, fix_page);
     visit_handles(STRONG, fix_slot, NULL);
     visit_handles(WEAK, fix_slot, NULL);
+    visit_links(fix_slot, NULL);
 
     for (const struct page *page = space.pages; page < end_of_pages(); page++)
         if (page->slides)

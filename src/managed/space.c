@@ -54,10 +54,17 @@ void space_reserve(void)
     space.default_limit = default_max_heap(memory);
 }
 
-size_t heap_limit(void)
+size_t max_heap_bytes(void)
 {
     const size_t chosen = peek(settings.max_heap);
     return min_size(chosen ? chosen : space.default_limit, range_length(space.addresses));
+}
+
+size_t heap_limit(void)
+{
+    const size_t frozen = load_relaxed(&space.frozen_bytes);
+    return min_size(excess(max_heap_bytes(), load_relaxed(&space.cold_memory_bytes)),
+                    excess(range_length(space.addresses), frozen + frozen / 4));
 }
 
 /* Reads first, so that the map of a page that was never used does not become resident. */

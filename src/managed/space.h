@@ -32,6 +32,7 @@ struct page {
     bool is_resident;
     bool is_protected;
     bool must_empty;  /* a candidate that the collector finishes evacuating */
+    bool freezes;     /* a candidate whose cold objects go to cold storage */
     bool has_pinned;  /* in the pinned map */
     bool has_starts;  /* of a young page: in the maps of survivors */
     bool is_in_lane;  /* within a pause: see lanes_flag_pages */
@@ -67,6 +68,9 @@ struct space {
     size_t age_mask;
     uint64_t *free_pages;         /* a bit per page */
     uint64_t *conservative_pages; /* likewise; for a large object, its first */
+
+    _Alignas(CACHE_LINE) _Atomic size_t frozen_bytes; /* need addresses when they come back */
+    _Atomic size_t cold_memory_bytes;                 /* count against the limit */
 };
 
 extern HIDDEN struct space space;
@@ -74,7 +78,9 @@ extern HIDDEN struct space space;
 /* Leaves `addresses` empty if there is no room. */
 void space_reserve(void);
 
-/* The most bytes that the pages in use may add up to. */
+size_t max_heap_bytes(void);
+
+/* The most bytes that the pages in use may add up to: that, less what cold storage needs. */
 size_t heap_limit(void);
 
 ALWAYS_INLINE size_t page_index(const struct page *page)

@@ -1,5 +1,6 @@
 #include "managed/statistics.h"
 
+#include "base/settings.h"
 #include "managed/eden.h"
 #include "managed/page_pool.h"
 
@@ -39,7 +40,7 @@ hh_stats managed_statistics(void)
     hh_stats stats = {
         .cycles = counters.cycles,
         .heap_bytes = heap_bytes(),
-        .max_heap_bytes = heap_limit(),
+        .max_heap_bytes = max_heap_bytes(),
         .allocated_bytes = counters.allocated_bytes,
         .locality_cycles = counters.locality_cycles,
         .postponed_pauses = counters.postponed_pauses,
@@ -60,6 +61,13 @@ hh_stats managed_statistics(void)
         .bytes_copied_by_helpers = counters.copied_by_helpers,
         .compactions = counters.compactions,
         .bytes_slid = counters.slid_bytes,
+        .frozen_bytes = space.frozen_bytes,
+        .cold_storage_bytes = counters.cold_stored_bytes,
+        .cold_links = counters.cold_links,
+        .bytes_frozen = counters.ever_frozen_bytes,
+        .bytes_reheated = counters.reheated_bytes,
+        .cold_cycles = counters.cold_cycles,
+        .idle_threshold_ns = max_size(counters.idle_threshold_ns, (size_t)settings.cold_after.ns),
     };
     stats.live_bytes = heap_usage.total.live;
     stats.hot_bytes = heap_usage.total.hot;

@@ -30,6 +30,15 @@ struct counters {
     _Atomic uint64_t compactions;
     _Atomic uint64_t slid_bytes;
 
+    _Atomic uint64_t frozen_objects;
+    _Atomic uint64_t cold_blocks;
+    _Atomic uint64_t cold_links;
+    _Atomic uint64_t cold_stored_bytes;
+    _Atomic uint64_t ever_frozen_bytes;
+    _Atomic uint64_t reheated_bytes;
+    _Atomic uint64_t cold_cycles;
+    _Atomic uint64_t idle_threshold_ns;
+
     _Atomic uint64_t postponed_pauses;
     _Atomic uint64_t pause_total_ns;
     _Atomic uint64_t pause_max_ns;

@@ -3,7 +3,7 @@
 #include "managed/page_pool.h"
 #include "managed/relocate.h"
 #include "managed/statistics.h"
-#include "policy/evacuation.h"
+#include "policy/freezing.h"
 
 static bool is_swept(const struct page *page)
 {
@@ -61,7 +61,26 @@ static bool should_evacuate(const struct page *page, const struct thresholds *li
            (limits->evacuates_for_room || weight < live);
 }
 
-size_t sweep(struct sweep_plan plan)
+static size_t bytes_to_freeze(const struct page *page, struct freeze_plan plan)
+{
+    const size_t hot = load_relaxed(&page->hot_bytes);
+    const size_t cold = excess(load_relaxed(&page->live_bytes), hot);
+    if (phase.cycle - page->born_in < plan.least_age || page_kind(page) == PAGE_CONSERVATIVE)
+        return 0;
+    if (page_kind(page) == PAGE_MOVABLE)
+        return is_worth_freezing((struct page_weight){hot, cold}, PAGE_BYTES, plan.cold_as_dead)
+                   ? cold
+                   : 0;
+    const bool is_precise =
+        types[type_index_in(header_of(first_object_of(page)))]->scan != SCAN_EVERY_WORD;
+    const struct page_weight whole = {0, page->large_size};
+    return is_precise && hot == 0 && page->large_size <= LARGEST_OBJECT_TO_FREEZE &&
+                   is_worth_freezing(whole, page->large_size, plan.cold_as_dead)
+               ? page->large_size
+               : 0;
+}
+
+struct candidates sweep(struct sweep_plan plan)
 {
     const struct fullness_histogram histogram = free_empty_pages();
     struct thresholds limits = {
@@ -71,19 +90,26 @@ size_t sweep(struct sweep_plan plan)
         is_worth_evacuating(&histogram, limits.refill_end, plan.evacuation_end);
 
     const uint32_t relocation = relocation_prepare();
-    size_t candidate_bytes = 0;
+    struct candidates chosen = {0};
     for (struct page *page = end_of_pages(); page-- > space.pages;) {
-        if (!is_swept(page) || page_kind(page) == PAGE_LARGE)
+        page->freezes = false;
+        if (!is_swept(page))
             continue;
-        if (page_kind(page) == PAGE_MOVABLE && should_evacuate(page, &limits)) {
+        const size_t cold_bytes = chosen.freezing_bytes < plan.freezing.most_bytes
+                                      ? bytes_to_freeze(page, plan.freezing)
+                                      : 0;
+        page->freezes = cold_bytes > 0;
+        chosen.freezing_bytes += cold_bytes;
+        if (page->freezes || (page_kind(page) == PAGE_MOVABLE && should_evacuate(page, &limits))) {
             make_candidate(page, relocation);
             page->must_empty = true;
-            candidate_bytes += page->live_bytes;
-        } else if (step_of(page->live_bytes) <= plan.last_refill_step) {
+            chosen.live_bytes += page->live_bytes;
+        } else if (page_kind(page) != PAGE_LARGE &&
+                   step_of(page->live_bytes) <= plan.last_refill_step) {
             offer_for_refill(page, page->live_bytes);
         }
     }
-    return candidate_bytes;
+    return chosen;
 }
 
 void choose_all_pages(void)

@@ -1,7 +1,7 @@
 /* After marking, decides each page's fate: freed, refilled, evacuated or left alone. */
 #pragma once
 
-#include "base/macros.h"
+#include "managed/cold_schedule.h"
 
 /* Steps are those of policy/evacuation.h: sixteenths of a page. */
 struct sweep_plan {
@@ -10,10 +10,16 @@ struct sweep_plan {
     size_t evacuation_end;   /* the first step that is too full to evacuate; 0 for no evacuation */
     double cold_confidence;
     bool relocate_all;
+    struct freeze_plan freezing;
 };
 
-/* Returns the live bytes on the candidates of the relocation that it has prepared. */
-size_t sweep(struct sweep_plan plan);
+/* On the pages chosen for the relocation that it has prepared. */
+struct candidates {
+    size_t live_bytes;
+    size_t freezing_bytes; /* the part that is cold, and is to be frozen */
+};
+
+struct candidates sweep(struct sweep_plan plan);
 
 /* Prepares a relocation of every page, of which the collector will move nothing. */
 void choose_all_pages(void);

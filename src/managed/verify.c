@@ -2,6 +2,7 @@
 
 #include "base/fatal.h"
 #include "base/settings.h"
+#include "managed/cold_image.h"
 #include "managed/handles.h"
 #include "managed/lookup.h"
 #include "managed/phase.h"
@@ -59,9 +60,24 @@ static void check_remembered(const struct stopped_world *world, hh_ref *slot, ui
     require(search.is_found, "old-to-young-is-remembered fails for the slot at", (uintptr_t)slot);
 }
 
+/* Between a cold cycle's marking and its sweep, only what that has reached counts. */
+static void check_frozen(uintptr_t frozen, uintptr_t place)
+{
+    const bool is_swept = !phase.weaks_unswept || !phase.traces_cold;
+    const struct cold_block *const block = block_of(frozen);
+    require(block < cold.blocks + cold.block_count && block->is_head,
+            "frozen-is-reachable fails at", place);
+    const struct cold_link *const forwarding = forwarding_of(frozen);
+    require(is_present(frozen) ? is_swept || marks_of(block) & bit(index_in_block(frozen))
+                               : forwarding && (is_swept || forwarding->seen_in == cold.cycle),
+            "frozen-is-reachable fails at", place);
+}
+
 static void check_weak_slot(hh_ref *slot, void *world)
 {
-    if (slot->bits)
+    require(!is_good(slot->bits) || !(header_of(address_in(slot->bits)) & HEADER_FORWARDED),
+            "good-is-current fails for the weak slot at", (uintptr_t)slot);
+    if (refers_to_young(slot->bits))
         check_remembered(world, slot, address_in(slot->bits));
 }
 
@@ -73,6 +89,11 @@ static void check_slot(hh_ref *slot, void *world)
     uintptr_t object = address_in(word);
     while (is_on_used_page(object) && header_of(object) & HEADER_FORWARDED)
         object = header_of(object) - HEADER_FORWARDED;
+    if (is_frozen(object)) {
+        require(!is_good(word), "good-is-current fails for the slot at", (uintptr_t)slot);
+        check_frozen(object, (uintptr_t)slot);
+        return;
+    }
     require(looks_like_object((void *)object), "slots-reach-objects fails for the slot at",
             (uintptr_t)slot);
 
@@ -100,6 +121,39 @@ static void check_object(uintptr_t object, uint64_t header, void *context)
         scan_object(type, object, object_size(object, header), check_slot, context);
 }
 
+static void check_link(hh_ref *slot, void *world)
+{
+    if (phase.weaks_unswept && phase.traces_cold &&
+        ((struct cold_link *)slot)->seen_in != cold.cycle)
+        return;
+    require(!is_good(slot->bits) && !refers_to_young(slot->bits),
+            "links-are-old fails for the link at", (uintptr_t)slot);
+    check_slot(slot, world);
+}
+
+static void check_frozen_word(uintptr_t word, void *block)
+{
+    const struct cold_link *const link = link_named_by(word);
+    require(link ? link->is_outgoing : is_frozen(word), "frozen-is-patched fails in the block at",
+            (uintptr_t)block);
+    if (!link)
+        check_frozen(address_in(word), (uintptr_t)block);
+}
+
+/* During marking, when no block is staged. */
+static void check_cold_storage(void)
+{
+    static struct cold_reader reader;
+    for (uint32_t number = 1; number < cold.block_count && reader_start(&reader); number++) {
+        struct cold_block *const block = &cold.blocks[number];
+        for (uint64_t objects = block->present; objects; objects &= objects - 1) {
+            const struct cold_image image =
+                image_of(frozen_reference(block, lowest_bit(objects)), &reader);
+            image_visit_slots(&image, check_frozen_word, block);
+        }
+    }
+}
+
 static void check_heap(void *world)
 {
     for (const struct page *page = space.pages; page < end_of_pages(); page++) {
@@ -110,6 +164,9 @@ static void check_heap(void *world)
     }
     visit_handles(STRONG, check_slot, world);
     visit_handles(WEAK, check_weak_slot, world);
+    visit_links(check_link, world);
+    if (phase.is_marking)
+        check_cold_storage();
 }
 
 /* A header's size and type. A large object gets its type late. */

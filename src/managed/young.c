@@ -95,7 +95,7 @@ static void sweep_weak_slot(hh_ref *slot, void *context)
 {
     (void)context;
     const uintptr_t word = slot->bits;
-    if (!word || !is_young(word))
+    if (!refers_to_young(word))
         return;
     const uint64_t header = header_of(address_in(word));
     if (header & HEADER_FORWARDED)

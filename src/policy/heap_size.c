@@ -27,13 +27,16 @@ struct allocation_budget budget_after(struct cycle_outcome outcome, size_t max_h
     return (struct allocation_budget){headroom - runway, headroom};
 }
 
-/* Steps stay short even far behind schedule: only the limit itself makes a thread wait a cycle. */
+/* Steps stay short even when many threads are far ahead: only the limit itself makes a thread wait
+ * a cycle. */
 struct duration pacing_delay(double used, double done)
 {
     const double ahead = used - 0.25 - 0.75 * (done < 1 ? done : 1);
     if (ahead <= 0)
         return (struct duration){0};
-    return (struct duration){(int64_t)(ahead < 0.25 ? 50e3 + ahead * 3.8e6 : 1e6)};
+    if (ahead < 0.25)
+        return (struct duration){(int64_t)(50e3 + ahead * 3.8e6)};
+    return milliseconds(ahead < 1 ? 1 : ahead < 8 ? (int64_t)ahead + 1 : 8);
 }
 
 /* From 2% of the time down to 0.5%. */

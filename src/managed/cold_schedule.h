@@ -1,0 +1,32 @@
+/* When to freeze, what counts as idle, and when to collect cold storage. For the collector's
+ * thread. */
+#pragma once
+
+#include "base/duration.h"
+#include "base/macros.h"
+
+struct freeze_plan {
+    size_t most_bytes;   /* 0 if this cycle freezes nothing */
+    uint64_t warm_since; /* the epoch from which a use keeps an object out */
+    uint32_t least_age;  /* of a page, in cycles */
+    double cold_as_dead;
+};
+
+/* Before a marking. With `is_timed`, the cycle runs because freezing was due. */
+struct freeze_plan plan_freezing(bool is_timed);
+
+/* In the pause that starts any marking, after its flip. */
+void note_marking_epoch(void);
+
+bool is_freezing_due(struct moment now);
+bool is_cold_cycle_due(struct moment now);
+
+struct freeze_outcome {
+    size_t frozen_bytes;
+    struct duration marking;
+    bool was_capped;
+    bool has_failed;
+};
+
+void after_freezing(struct freeze_outcome outcome);
+void after_cold_cycle(struct duration length);

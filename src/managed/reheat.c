@@ -1,0 +1,90 @@
+#include "managed/reheat.h"
+
+#include "base/fatal.h"
+#include "managed/cold_image.h"
+#include "managed/mutator.h"
+#include "managed/pacer.h"
+#include "managed/page_pool.h"
+#include "managed/statistics.h"
+
+/* Both under the cold lock. */
+static struct cold_reader reader;
+static struct copy_buffer buffer;
+
+bool reheat_prepare(void)
+{
+    return reader_start(&reader);
+}
+
+void forget_reheat_buffer(void)
+{
+    buffer = (struct copy_buffer){0};
+}
+
+static const struct page *counted(const struct page *page, size_t bytes)
+{
+    if (!page)
+        fatal("no memory is left to bring a frozen object back");
+    pacer_count(bytes);
+    return page;
+}
+
+/* Its page is newborn if marking is under way, and no candidate. */
+static uintptr_t room_for(size_t size)
+{
+    bool is_zero;
+    if (size > LARGEST_SMALL_OBJECT)
+        return first_object_of(counted(take_large_pages(size, false, FOR_REHEATS, &is_zero), size));
+    if (!has_room_for(&buffer, size))
+        buffer =
+            buffer_over(counted(take_movable_page(AGE_OLD, FOR_REHEATS, &is_zero), PAGE_BYTES));
+    const uintptr_t object = buffer.next;
+    buffer.next += size;
+    bitmap_add(space.starts, object);
+    if (phase.is_marking)
+        bitmap_add(space.marks, object);
+    return object;
+}
+
+/* The marker scans no newborn object, so it is told of each slot. */
+static void restore_slot(hh_ref *slot, void *context)
+{
+    (void)context;
+    struct cold_link *const link = link_named_by(slot->bits);
+    if (link)
+        slot->bits = load_acquire(slot_of(&link->ref)); /* as any load */
+    if (slot->bits && phase.is_marking)
+        packet_add(&mark_work, &this_mutator.log,
+                   (struct mark_task){.slot = slot, .word = slot->bits});
+}
+
+static uintptr_t bring_back(uintptr_t frozen)
+{
+    const struct cold_image image = image_of(frozen, &reader);
+    const uintptr_t object = room_for(image.size);
+    image_copy(&image, (char *)header_word(object));
+    const struct type *const type = types[type_index_in(image.header)];
+    if (type->scan == SCAN_FIELDS)
+        scan_object(type, object, image.size, restore_slot, NULL);
+
+    struct cold_block *const block = block_of(frozen);
+    struct cold_link *const forwarding = link_new(object);
+    forwarding->object = (uint8_t)index_in_block(frozen);
+    forwarding->next = block->forwardings;
+    block->forwardings = (uint32_t)(forwarding - cold.links);
+    block->present &= ~bit(index_in_block(frozen));
+
+    count_unfrozen(image.size);
+    add_relaxed(&counters.reheated_bytes, image.size);
+    return object;
+}
+
+uintptr_t reheat(uintptr_t frozen)
+{
+    lock_acquire(&cold.lock);
+    const uintptr_t object = is_present(frozen)
+                                 ? bring_back(frozen)
+                                 : address_in(load_acquire(slot_of(&forwarding_of(frozen)->ref)));
+    lock_release(&cold.lock);
+    return object;
+}
