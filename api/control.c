@@ -5,6 +5,7 @@
 #include "managed/collector.h"
 #include "managed/mutator.h"
 #include "managed/statistics.h"
+#include "runtime/leak_chores.h"
 #include "runtime/runtime.h"
 
 #include <stdlib.h>
@@ -12,7 +13,9 @@
 
 void hh_collect(void)
 {
-    collector_collect(COLLECT_FULLY);
+    if (managed_heap_is_started() || settings.gc == GC_OFF)
+        collector_collect(COLLECT_FULLY);
+    leak_chores_collect();
 }
 
 void hh_get_stats(hh_stats *stats, size_t size)

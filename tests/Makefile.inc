@@ -2,7 +2,7 @@ EXTRA_DIST += $(srcdir)/tests/*.py tests/.clang-tidy tests/pytest.ini tests/prog
 	tests/stress tests/model
 
 check_PROGRAMS = tests/unit/base_test tests/unit/policy_test tests/unit/malloc_test \
-	tests/unit/collector_policy_test
+	tests/unit/leak_search_test tests/unit/collector_policy_test
 unit_libraries = libruntime.la $(CMOCKA_LIBS) jemalloc-private.o $(ZSTD_ARCHIVE)
 tests_unit_base_test_SOURCES = tests/unit/base_test.c tests/unit/unit.h
 tests_unit_base_test_LDADD = $(unit_libraries)
@@ -10,6 +10,8 @@ tests_unit_policy_test_SOURCES = tests/unit/policy_test.c tests/unit/unit.h
 tests_unit_policy_test_LDADD = $(unit_libraries)
 tests_unit_malloc_test_SOURCES = tests/unit/malloc_test.c tests/unit/unit.h
 tests_unit_malloc_test_LDADD = $(unit_libraries)
+tests_unit_leak_search_test_SOURCES = tests/unit/leak_search_test.c tests/unit/unit.h
+tests_unit_leak_search_test_LDADD = $(unit_libraries)
 tests_unit_collector_policy_test_SOURCES = tests/unit/collector_policy_test.c tests/unit/unit.h
 tests_unit_collector_policy_test_LDADD = $(unit_libraries)
 

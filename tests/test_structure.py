@@ -4,7 +4,8 @@ import re
 
 from harness import BUILD, PRELOAD, SOURCE, succeed
 
-LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "trace", "managed", "report", "runtime"]
+LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "trace", "leaks", "managed",
+          "report", "runtime"]
 MANAGED = BUILD / ".libs" / "libhotheap.so"
 
 

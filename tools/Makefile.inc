@@ -15,6 +15,8 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/function_names.c tools/hotheap/function_names.h \
 	tools/hotheap/harvest.c tools/hotheap/harvest.h \
 	tools/hotheap/input.c tools/hotheap/input.h \
+	tools/hotheap/leak_check.c tools/hotheap/leak_check.h \
+	tools/hotheap/leak_text.c tools/hotheap/leak_text.h \
 	tools/hotheap/main.c \
 	tools/hotheap/managed_text.c tools/hotheap/managed_text.h \
 	tools/hotheap/memory.c tools/hotheap/memory.h \
@@ -37,6 +39,7 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/scratch.c tools/hotheap/scratch.h \
 	tools/hotheap/site_label.c tools/hotheap/site_label.h \
 	tools/hotheap/summary.c tools/hotheap/summary.h \
+	tools/hotheap/suppressions.c tools/hotheap/suppressions.h \
 	tools/hotheap/symbol_table.c tools/hotheap/symbol_table.h \
 	tools/hotheap/terminal.c tools/hotheap/terminal.h \
 	tools/hotheap/wrappers.c tools/hotheap/wrappers.h

@@ -25,6 +25,8 @@ static const struct note_text texts[NOTE_COUNT] = {
     [NOTE_COLD_STORAGE_FAILED] =
         {"cold_storage_failed",
          "cold storage could take no more, so idle objects stay in the heap"},
+    [NOTE_NO_LEAK_CHECK] = {"no_leak_check", "the latest search for leaks could not be made"},
+    [NOTE_UNMATCHED_NAME] = {"unmatched_name", "a name in reclaim_only matches no site"},
     [NOTE_REPORT_FAILED] = {"report_failed", "an earlier report could not be written"},
 };
 

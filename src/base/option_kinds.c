@@ -268,3 +268,44 @@ static void show_storage(const struct option_spec *spec, const void *field, stru
 
 const struct option_kind option_storage = {parse_storage, show_storage,
                                            "compress|plain|file:DIR|off"};
+
+struct slice take_name(struct slice *names)
+{
+    static const char separators[] = ":, ";
+    const char *const end = names->start + names->length;
+    const char *start = names->start;
+    while (start < end && strchr(separators, *start))
+        start++;
+    const char *stop = start;
+    while (stop < end && !strchr(separators, *stop))
+        stop++;
+    *names = (struct slice){stop, (size_t)(end - stop)};
+    return (struct slice){start, (size_t)(stop - start)};
+}
+
+static bool parse_names(const struct option_spec *spec, struct slice value, void *field,
+                        struct text *hint)
+{
+    (void)spec;
+    const char *problem = value.length >= PATH_MAX ? "the list is too long" : NULL;
+    if (memmem(value.start, value.length, "::", 2))
+        problem = "give a C++ function by its mangled name, or as MODULE+0xOFFSET";
+    if (memchr(value.start, '*', value.length))
+        problem = "names are matched whole, with no wildcards";
+    if (problem) {
+        text_add(hint, problem);
+        return false;
+    }
+    struct text names = text_in(field, PATH_MAX);
+    if (!spelled_as(value, "all"))
+        text_add_slice(&names, value);
+    return true;
+}
+
+static void show_names(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    text_add(text, *(const char *)field ? field : "all");
+}
+
+const struct option_kind option_names = {parse_names, show_names, "all|NAME:..."};

@@ -28,6 +28,19 @@ struct cold_storage_choice {
     char folder[PATH_MAX]; /* of files */
 };
 
+enum gc_choice {
+    GC_OFF,
+    GC_FIND_LEAKS,
+    GC_RECLAIM,
+};
+
+enum gc_signal_choice {
+    GC_SIGNAL_OFF,
+    GC_SIGNAL_USR1,
+    GC_SIGNAL_USR2,
+    GC_SIGNAL_URG,
+};
+
 /* A duration that the runtime picks by itself. */
 #define DURATION_AUTO ((struct duration){-1})
 
@@ -47,6 +60,11 @@ struct options {
     enum cold_pages_choice cold_pages;
     struct duration cold_after;
     bool huge_pages;
+
+    enum gc_choice gc;
+    bool gc_exact;
+    struct duration gc_interval; /* 0 for only on request and at exit, or auto */
+    enum gc_signal_choice gc_signal;
 
     size_t max_heap;   /* 0 for auto */
     size_t gc_threads; /* 0 for auto */
@@ -68,6 +86,7 @@ struct options {
 
     struct duration report_interval; /* 0 for no periodic reports, or auto */
     char report[PATH_MAX];           /* empty for no report */
+    char reclaim_only[PATH_MAX];     /* empty for all sites */
 };
 
 struct option_kind;
@@ -100,6 +119,9 @@ bool options_set(struct options *options, struct slice name, struct slice value,
  * value. Calls `complain` for each bad entry, applies the rest, and returns whether all were good.
  */
 bool options_parse(struct options *options, const char *list, void (*complain)(const char *line));
+
+/* Removes the first name from the value of a list option. Empty after the last. */
+struct slice take_name(struct slice *names);
 
 /* Adds the values that an option takes, as help shows them: "advise|off", "TIME". */
 void option_add_syntax(struct text *text, const struct option_spec *spec);

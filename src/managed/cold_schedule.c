@@ -79,10 +79,12 @@ static void adapt_threshold(struct moment now)
     frozen_in_window = space.frozen_bytes;
 }
 
-/* What the leak finder cannot read, it would take for gone. */
+/* A frozen object may hold the only pointer to a malloc block, where no search for leaks sees it.
+ */
 static bool is_enabled(void)
 {
-    return settings.cold_storage.kind != COLD_STORAGE_OFF && settings.hotness != KNOB_OFF;
+    return settings.cold_storage.kind != COLD_STORAGE_OFF && settings.hotness != KNOB_OFF &&
+           settings.gc == GC_OFF;
 }
 
 /* 0 if no use is known to be long enough ago. */

@@ -59,10 +59,10 @@ static struct call_id add(uintptr_t address)
 {
     const struct module *const module = module_holding(address - 1);
     if (!module)
-        return UNKNOWN_CALL;
+        return UNKNOWN_CALL_SITE;
     if (call_count == CALL_LIMIT) {
         note_set(NOTE_TABLE_FULL, 0);
-        return UNKNOWN_CALL;
+        return UNKNOWN_CALL_SITE;
     }
     const uint16_t index = (uint16_t)call_count++;
     calls[index].address = address;
@@ -76,7 +76,7 @@ static struct call_id add(uintptr_t address)
 static NOINLINE struct call_id learn(uintptr_t address)
 {
     if (!address_is_in_module(address - 1))
-        return UNKNOWN_CALL;
+        return UNKNOWN_CALL_SITE;
     lock_acquire(&lock);
     struct call_id id = find(address);
     if (!id.index)

@@ -12,7 +12,7 @@ struct call_id {
 };
 
 /* Generated code, and whatever no longer fits the table. */
-#define UNKNOWN_CALL ((struct call_id){0})
+#define UNKNOWN_CALL_SITE ((struct call_id){0})
 
 struct call_site {
     uintptr_t address;
@@ -28,7 +28,7 @@ const struct call_site *call_site(struct call_id id);
 
 struct call_id call_at(uintptr_t return_address);
 
-/* NULL for UNKNOWN_CALL. */
+/* NULL for UNKNOWN_CALL_SITE. */
 const struct module *call_module(struct call_id id);
 
 enum {

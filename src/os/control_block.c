@@ -108,8 +108,8 @@ uintptr_t control_block_locals_of(uintptr_t block, size_t module_id)
 
 /* A block starts with its own address. Returns the list's head, which is in no block. glibc keeps
  * the forward links whole at every instruction. */
-static const struct link *visit_results_from(const struct link *first, range_visitor *visit,
-                                             void *context)
+static const struct link *visit_list(const struct link *first, control_block_visitor *visit,
+                                     void *context)
 {
     const struct link *head = NULL;
     const struct link *link = first;
@@ -119,19 +119,52 @@ static const struct link *visit_results_from(const struct link *first, range_vis
             break;
         if (words_of(block)[0] != block)
             head = link;
-        else if (words_of(block)[layout.result])
-            visit(range_at(words_of(block) + layout.result, WORD), context);
+        else if (visit)
+            visit(block, context);
         link = link->next;
     }
     return head;
 }
 
-/* We are in the list of threads whose stacks glibc made. The head of the others' comes next. */
+/* We are in the list of threads whose stacks glibc made. The head of the others' comes next, and
+ * then that of the cache. */
+static const struct link *own_link(void)
+{
+    return (const struct link *)((const uintptr_t *)__builtin_thread_pointer() + layout.link);
+}
+
+void control_blocks_visit(control_block_visitor *visit, void *context)
+{
+    const struct link *const head = visit_list(own_link(), visit, context);
+    if (head)
+        visit_list(head + 1, visit, context);
+}
+
+void control_blocks_visit_cached(control_block_visitor *visit, void *context)
+{
+    const struct link *const head = visit_list(own_link(), NULL, NULL);
+    if (head)
+        visit_list(head + 2, visit, context);
+}
+
+struct range control_block_call(uintptr_t block)
+{
+    return range_at(words_of(block) + layout.result, 4 * WORD);
+}
+
+struct result_visit {
+    range_visitor *visit;
+    void *context;
+};
+
+static void visit_result(uintptr_t block, void *context)
+{
+    const struct result_visit *const results = context;
+    if (words_of(block)[layout.result])
+        results->visit(range_at(words_of(block) + layout.result, WORD), results->context);
+}
+
 void control_blocks_visit_results(range_visitor *visit, void *context)
 {
-    const uintptr_t *const own = __builtin_thread_pointer();
-    const struct link *const head =
-        visit_results_from((const struct link *)(own + layout.link), visit, context);
-    if (head)
-        visit_results_from(head + 1, visit, context);
+    control_blocks_visit(visit_result, &(struct result_visit){visit, context});
 }

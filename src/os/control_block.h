@@ -20,5 +20,15 @@ void control_block_visit_later_keys(uintptr_t block, range_visitor *visit, void 
 /* The thread's copy of a module's thread-local variables, or 0. */
 uintptr_t control_block_locals_of(uintptr_t block, size_t module_id);
 
+/* The thread's argument and result, and the words between them. */
+struct range control_block_call(uintptr_t block);
+
+/* Those of threads that have not been joined, or those that glibc keeps with their stacks for
+ * reuse.
+ */
+typedef void control_block_visitor(uintptr_t block, void *context);
+void control_blocks_visit(control_block_visitor *visit, void *context);
+void control_blocks_visit_cached(control_block_visitor *visit, void *context);
+
 /* The results of all threads that have not been joined. */
 void control_blocks_visit_results(range_visitor *visit, void *context);

@@ -3,6 +3,7 @@
 #include "base/fatal.h"
 #include "os/arch.h"
 #include "os/process.h"
+#include "os/snapshot_process.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -69,6 +70,8 @@ static void *run(void *argument)
 
 static int create(struct quiet_thread *thread, size_t stack_size)
 {
+    if (is_in_snapshot())
+        return snapshot_start_thread(run, thread);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, stack_size);
@@ -104,10 +107,16 @@ uintptr_t quiet_thread_start_routine(void)
     return (uintptr_t)run;
 }
 
+void quiet_thread_rouse(struct quiet_thread *thread)
+{
+    if (!atomic_exchange(&thread->is_roused, true))
+        SYSCALL(futex, &thread->is_roused, FUTEX_WAKE_PRIVATE, 1);
+}
+
 void quiet_thread_stop(struct quiet_thread *thread)
 {
     thread->stopping = true;
-    SYSCALL(futex, &thread->stopping, FUTEX_WAKE_PRIVATE, 1);
+    quiet_thread_rouse(thread);
 
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
@@ -126,8 +135,8 @@ void quiet_thread_stop(struct quiet_thread *thread)
 bool quiet_thread_sleep(struct quiet_thread *thread, struct moment deadline)
 {
     const struct timespec until = {deadline.ns / 1000000000, deadline.ns % 1000000000};
-    while (!thread->stopping && !has_come(deadline, clock_now()))
-        SYSCALL(futex, &thread->stopping, FUTEX_WAIT_BITSET_PRIVATE, false, &until, NULL,
+    while (!atomic_exchange(&thread->is_roused, false) && !has_come(deadline, clock_now()))
+        SYSCALL(futex, &thread->is_roused, FUTEX_WAIT_BITSET_PRIVATE, false, &until, NULL,
                 FUTEX_BITSET_MATCH_ANY);
     return !thread->stopping;
 }

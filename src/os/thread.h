@@ -12,7 +12,8 @@ struct quiet_thread {
     void (*body)(void);
     pthread_t handle;
     _Atomic pid_t id;
-    _Atomic uint32_t stopping;
+    _Atomic bool stopping;
+    _Atomic uint32_t is_roused;
 };
 
 /* Returns 0 or an errno. Calls malloc, and takes the loader's lock on thread-local storage. */
@@ -27,7 +28,10 @@ bool thread_is_quiet(pid_t id);
 /* The function that pthread_create is given. */
 uintptr_t quiet_thread_start_routine(void);
 
-/* For the body: sleeps until `deadline`, or returns false as soon as it should end. */
+/* Ends the thread's current or next sleep. Safe in a signal handler. */
+void quiet_thread_rouse(struct quiet_thread *thread);
+
+/* For the body: sleeps until `deadline` or until roused. Returns false if it should end. */
 bool quiet_thread_sleep(struct quiet_thread *thread, struct moment deadline);
 
 /* For the body, before it opens a file. Returns 0 or an errno. */

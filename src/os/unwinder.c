@@ -145,6 +145,11 @@ void unwinder_load(void)
     store_release(&loaded, library.space != NULL);
 }
 
+const void *unwinder_memory(void)
+{
+    return library.space;
+}
+
 bool unwinder_is_starting(void)
 {
     return starting;

@@ -15,6 +15,9 @@ void unwinder_load(void);
 /* Called under the lock of the call sites. */
 struct unwind_rule unwinder_rule_at(const struct module *module, uintptr_t return_address);
 
+/* The block from malloc that only we point to, or NULL. */
+const void *unwinder_memory(void);
+
 /* Whether this thread is starting libunwind, whose pipe2 must then be refused, and whose
  * allocations are not the program's. */
 bool unwinder_is_starting(void);

@@ -1,6 +1,7 @@
 #include "os/vm.h"
 
 #include "os/arch.h"
+#include "os/own_pages.h"
 #include "os/sandbox.h"
 
 #include <errno.h>
@@ -34,6 +35,7 @@ static uintptr_t map(size_t size)
 
 bool vm_unmap(struct range range)
 {
+    own_pages_remove(range);
     return range.start == range.end || SYSCALL(munmap, range.start, range_length(range)) == 0;
 }
 
@@ -55,13 +57,16 @@ static uintptr_t map_aligned(size_t size, size_t alignment)
 void *vm_map(size_t size, size_t alignment)
 {
     const uintptr_t start = map_aligned(size, max_size(alignment, vm_page_size()));
-    if (start)
-        advise((struct range){start, start + size}, MADV_NOHUGEPAGE);
+    if (!start)
+        return NULL;
+    own_pages_add((struct range){start, start + size});
+    advise((struct range){start, start + size}, MADV_NOHUGEPAGE);
     return (void *)start;
 }
 
 void *vm_remap(struct range range, size_t new_size)
 {
+    own_pages_remove(range);
     const long result = SYSCALL(mremap, range.start, range_length(range), new_size, MREMAP_MAYMOVE);
     return syscall_failed(result) ? NULL : (void *)result;
 }
@@ -76,6 +81,7 @@ void *vm_reserve(size_t size, int protection)
     const struct range kept = range_at((void *)align_up(padded.start, HUGE_PAGE_SIZE), size);
     vm_unmap((struct range){padded.start, kept.start});
     vm_unmap((struct range){kept.end, padded.end});
+    own_pages_add_reservation(kept);
     advise(kept, MADV_NOHUGEPAGE);
     return (void *)kept.start;
 }

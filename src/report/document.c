@@ -3,6 +3,7 @@
 #include "base/notes.h"
 #include "os/process.h"
 #include "report/frames.h"
+#include "report/leaks.h"
 #include "report/managed.h"
 #include "sense/demotion.h"
 #include "sense/huge_runs.h"
@@ -158,7 +159,7 @@ static void write_site(struct json_writer *json, const struct document *document
     json_open_object(json, NULL);
     write_frames(json, site_at(id)->calls, site_at(id)->depth);
     write_usage(json, site->usage);
-    json_null(json, "leaked_bytes");
+    write_site_leaks(json, id, site->usage);
     json_number(json, "allocated_bytes", site_at(id)->allocated_bytes);
     json_number(json, "samples", site->samples);
     json_number(json, "probed_pages", (uint64_t)(site->probed_pages + 0.99));
@@ -182,7 +183,7 @@ static void write_sites(struct json_writer *json, const struct document *documen
     json_open_list(json, "sites");
     for (struct site_id id = {0}; id.index < document->now->site_count; id.index++)
         if (document->now->sites[id.index].usage.live_bytes > 0 ||
-            usage_at_peak(document, id).live_bytes > 0 ||
+            usage_at_peak(document, id).live_bytes > 0 || site_has_findings(id) ||
             site_at(id)->allocated_bytes > allocated_bytes / 1000)
             write_site(json, document, id);
     json_close_list(json);
@@ -197,6 +198,7 @@ void document_write(struct json_writer *json, const struct document *document)
     write_options(json, document->options);
     write_totals(json, document);
     write_sensor(json, document);
+    write_collections(json);
     write_managed_heap(json);
     write_notes(json);
     json_open_list(json, "modules");

@@ -113,6 +113,12 @@ void json_null(struct json_writer *json, const char *key)
     put(json, "null");
 }
 
+void json_boolean(struct json_writer *json, const char *key, bool value)
+{
+    start_value(json, key);
+    put(json, value ? "true" : "false");
+}
+
 void json_number(struct json_writer *json, const char *key, uint64_t value)
 {
     start_value(json, key);

@@ -24,6 +24,7 @@ void json_open_list(struct json_writer *json, const char *key);
 void json_close_list(struct json_writer *json);
 
 void json_null(struct json_writer *json, const char *key);
+void json_boolean(struct json_writer *json, const char *key, bool value);
 void json_number(struct json_writer *json, const char *key, uint64_t value);
 void json_number_if(struct json_writer *json, const char *key, bool measured, uint64_t value);
 void json_seconds(struct json_writer *json, const char *key, struct duration length);

@@ -53,6 +53,25 @@ static void write_young(struct json_writer *json, const hh_stats *stats)
     json_close_object(json);
 }
 
+static void write_cold_storage(struct json_writer *json, const hh_stats *stats)
+{
+    json_open_object(json, "cold_storage");
+    json_number(json, "frozen_bytes", stats->frozen_bytes);
+    json_number(json, "compressed_bytes", stats->cold_storage_bytes);
+    json_number(json, "ever_frozen_bytes", stats->bytes_frozen);
+    json_number(json, "reheated_bytes", stats->bytes_reheated);
+    if (stats->bytes_frozen > 0)
+        json_fraction(json, "reheated_share",
+                      (double)min_size(stats->bytes_reheated, stats->bytes_frozen) /
+                          (double)stats->bytes_frozen);
+    else
+        json_null(json, "reheated_share");
+    json_number(json, "remembered_slots", stats->cold_links);
+    json_number(json, "cycles", stats->cold_cycles);
+    json_seconds(json, "idle_threshold_seconds", nanoseconds(stats->idle_threshold_ns));
+    json_close_object(json);
+}
+
 static void write_type(struct json_writer *json, const char *name, struct type_usage usage)
 {
     if (usage.live == 0)
@@ -116,6 +135,7 @@ void write_managed_heap(struct json_writer *json)
     json_number(json, "locality_cycles", stats.locality_cycles);
     json_number(json, "compactions", stats.compactions);
     write_young(json, &stats);
+    write_cold_storage(json, &stats);
 
     json_open_object(json, "moved_bytes");
     json_number(json, "by_mutators", stats.bytes_moved_by_mutators);

@@ -13,6 +13,7 @@
 #include "os/thread.h"
 #include "policy/schedule.h"
 #include "runtime/chores.h"
+#include "runtime/leak_chores.h"
 
 #include <errno.h>
 
@@ -51,13 +52,25 @@ bool background_has_run(void)
     return load_relaxed(&has_run);
 }
 
+bool background_is_stopping(void)
+{
+    return thread.stopping;
+}
+
+void background_rouse(void)
+{
+    quiet_thread_rouse(&thread);
+}
+
 static void work(void)
 {
     const int error = quiet_thread_leave_descriptors();
+    leak_chores_attach();
     if (error)
         note_set(NOTE_NO_PROC, error);
     while (quiet_thread_sleep(&thread, chores_run(!error)))
         continue;
+    leak_chores_detach();
 }
 
 static void start(void)
@@ -87,7 +100,7 @@ static void stop(void)
 static bool is_wanted(void)
 {
     return peak_footprint() >= WATCHED_HEAP_BYTES ||
-           (settings.report[0] && settings.report_interval.ns > 0);
+           (settings.report[0] && settings.report_interval.ns > 0) || leak_chores_want_thread();
 }
 
 static bool may_act(void)
@@ -108,8 +121,21 @@ static void start_if_wanted(void)
     }
 }
 
+bool background_summon(void)
+{
+    if (!load_relaxed(&is_running) && loader_depth == 0 && may_act()) {
+        lock_acquire(&lock);
+        start();
+        lock_release(&lock);
+    }
+    background_rouse();
+    return load_relaxed(&is_running);
+}
+
 static void on_heap_activity(struct caller caller)
 {
+    if (load_relaxed(&is_running))
+        leak_chores_notice_activity();
     if (load_relaxed(&is_running) || !is_wanted())
         return;
     const unsigned left = load_relaxed(&delay);

@@ -9,6 +9,14 @@ void background_enable(bool serves_malloc);
 bool background_is_running(void);
 bool background_has_run(void);
 
+/* For the thread: whether someone is waiting for it to end. */
+bool background_is_stopping(void);
+
+/* Has the thread look at its chores now. The first is safe in a signal handler. The second starts
+ * the thread if need be, and returns false if it cannot. */
+void background_rouse(void);
+bool background_summon(void);
+
 /* Whether this is the process that the runtime's state belongs to: not a child of vfork or of a
  * raw clone, where the thread and the locks are the parent's. Makes a system call. */
 bool is_own_process(void);

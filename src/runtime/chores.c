@@ -7,6 +7,7 @@
 #include "os/process.h"
 #include "policy/schedule.h"
 #include "report/report.h"
+#include "runtime/leak_chores.h"
 #include "sense/sensor.h"
 
 static struct schedule {
@@ -67,8 +68,11 @@ static struct moment report_when_due(struct moment first)
     return due.report;
 }
 
+/* A collection comes first, since a thread may be waiting for it. It is not the sensor's cost. */
 struct moment chores_run(bool may_open_files)
 {
+    const struct moment next_collection = leak_chores_run();
+    cpu_counted = clock_thread_cpu();
     struct moment next = decay_when_due();
     struct moment first_report = next;
     if (may_open_files && settings.sensor != SENSOR_OFF) {
@@ -78,7 +82,7 @@ struct moment chores_run(bool may_open_files)
     if (may_open_files && report_is_wanted() && settings.report_interval.ns != 0)
         next = earlier(next, report_when_due(first_report));
     count_cpu_time();
-    return next;
+    return earlier(next, next_collection);
 }
 
 void chores_report_alone(void)
@@ -93,5 +97,6 @@ void chores_reset_in_child(void)
 {
     due = (struct schedule){0};
     store_relaxed(&cpu_ns, 0);
+    leak_chores_reset_in_child();
     sensor_reset_in_child();
 }

@@ -3,13 +3,16 @@
 #include "base/notes.h"
 #include "base/settings.h"
 #include "malloc/footprint.h"
+#include "malloc/tracking.h"
 #include "managed/collector.h"
 #include "os/call_sites.h"
+#include "os/own_pages.h"
 #include "os/sandbox.h"
 #include "policy/schedule.h"
 #include "report/report.h"
 #include "runtime/background.h"
 #include "runtime/chores.h"
+#include "runtime/leak_chores.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -30,8 +33,13 @@ void runtime_start(char *const *arguments, bool serves_malloc)
         return;
 
     has_malloc_heap = serves_malloc;
-    if (serves_malloc)
+    if (serves_malloc) {
+        tracking_start();
         call_sites_start();
+        leak_chores_start();
+    } else {
+        own_pages_stop_recording();
+    }
     report_start(arguments);
     at_quick_exit(runtime_finish);
     collector_set_chore(report_from_collector);
@@ -58,6 +66,7 @@ static void write_last_report(enum report_reason reason)
 
 void runtime_finish(void)
 {
+    leak_chores_finish();
     if (!report_is_wanted() || !sandbox_enter())
         return;
     if (is_own_process())
@@ -67,6 +76,7 @@ void runtime_finish(void)
 
 void runtime_before_filter(void)
 {
+    leak_chores_finish();
     background_pause();
     const bool is_first = !sandbox_is_confined() && is_own_process();
     if (is_first) {
@@ -80,7 +90,9 @@ void runtime_after_filter(bool installed)
 {
     if (!installed)
         sandbox_release();
-    if (!sandbox_is_confined())
+    if (!sandbox_is_confined()) {
         note_clear(NOTE_SECCOMP);
+        leak_chores_resume();
+    }
     background_resume();
 }

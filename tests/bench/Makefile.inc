@@ -1,7 +1,10 @@
 EXTRA_DIST += $(srcdir)/tests/bench/*.py tests/bench/suites tests/workloads \
 	tests/test_cpython.py tests/test_real_programs.py
 
-bench_programs = bin/bench/micro bin/bench/launch bin/bench/malloc-owner bin/bench/half-hot \
+include tests/bench/leaks/Makefile.inc
+
+bench_programs = $(leak_bench_programs) \
+	bin/bench/micro bin/bench/launch bin/bench/malloc-owner bin/bench/half-hot \
 	bin/bench/nothing bin/bench/managed-hotheap bin/bench/managed-malloc bin/bench/managed-bdwgc
 EXTRA_PROGRAMS = $(bench_programs)
 CLEANFILES += $(bench_programs)

@@ -11,8 +11,9 @@
 
 #define FIRST_READ (64 * KIB)
 #define SIZE_LIMIT GIB
+#define LINES_SIZE_LIMIT (4 * MIB)
 
-static const char *read_all(FILE *file, struct input *input)
+static const char *read_all(FILE *file, enum input_kind kind, struct input *input)
 {
     for (size_t capacity = FIRST_READ; capacity <= SIZE_LIMIT; capacity *= 2) {
         input->bytes = allocated(realloc(input->bytes, capacity));
@@ -20,7 +21,9 @@ static const char *read_all(FILE *file, struct input *input)
         if (input->length < capacity)
             return ferror(file) ? strerror(errno) : NULL;
         /* Spares reading all of a core dump or an endless device. */
-        if (!memchr(input->bytes, '{', FIRST_READ))
+        if (kind == INPUT_LINES && capacity >= LINES_SIZE_LIMIT)
+            return "too large: the limit is 4 MiB";
+        if (kind == INPUT_REPORT && !memchr(input->bytes, '{', FIRST_READ))
             return "not a hotheap report: it is not JSON";
     }
     return "too large: the limit is 1 GiB";
@@ -48,7 +51,7 @@ static const char *wide_encoding(const struct input *input)
     return NULL;
 }
 
-static const char *convert_to_utf8(struct input *input, const char *encoding)
+static const char *convert_to_utf8(struct input *input, enum input_kind kind, const char *encoding)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if (converter == (iconv_t)-1)
@@ -63,14 +66,16 @@ static const char *convert_to_utf8(struct input *input, const char *encoding)
     *input = (struct input){converted, (size_t)(to - converted)};
     if (error == EINVAL)
         return "truncated: it ends inside a character";
-    return error ? "not a hotheap report: it is not text" : NULL;
+    if (!error)
+        return NULL;
+    return kind == INPUT_REPORT ? "not a hotheap report: it is not text" : "it is not text";
 }
 
-static const char *decode(struct input *input)
+static const char *decode(struct input *input, enum input_kind kind)
 {
     static const char mark[] = "\xef\xbb\xbf";
     const char *const encoding = wide_encoding(input);
-    const char *const problem = encoding ? convert_to_utf8(input, encoding) : NULL;
+    const char *const problem = encoding ? convert_to_utf8(input, kind, encoding) : NULL;
     if (starts_with(input, mark, strlen(mark))) {
         input->length -= strlen(mark);
         memmove(input->bytes, input->bytes + strlen(mark), input->length);
@@ -78,14 +83,14 @@ static const char *decode(struct input *input)
     return problem;
 }
 
-const char *input_read(const char *path, struct input *input)
+const char *input_read(const char *path, enum input_kind kind, struct input *input)
 {
     *input = (struct input){0};
     FILE *const file = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
     if (!file)
         return strerror(errno);
-    const char *const problem = read_all(file, input);
+    const char *const problem = read_all(file, kind, input);
     if (file != stdin)
         fclose(file);
-    return problem ? problem : decode(input);
+    return problem ? problem : decode(input, kind);
 }

@@ -8,5 +8,10 @@ struct input {
     size_t length;
 };
 
+enum input_kind {
+    INPUT_REPORT,
+    INPUT_LINES,
+};
+
 /* Reads a file, or standard input for "-". Returns NULL, or why it could not. */
-const char *input_read(const char *path, struct input *input);
+const char *input_read(const char *path, enum input_kind kind, struct input *input);

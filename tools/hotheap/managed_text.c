@@ -43,6 +43,15 @@ static void print_young(FILE *out, const json_t *managed)
                    size_at(managed, "allocated_bytes").text, size_at(young, "promoted_bytes").text);
 }
 
+static void print_cold_storage(FILE *out, const json_t *managed)
+{
+    const json_t *const cold = json_object_get(managed, "cold_storage");
+    if (number_at(cold, "ever_frozen_bytes") > 0)
+        print_line(out, "frozen %s   stored in %s   reheated %s (%.1f%%)",
+                   size_at(cold, "frozen_bytes").text, size_at(cold, "compressed_bytes").text,
+                   size_at(cold, "reheated_bytes").text, 100 * number_at(cold, "reheated_share"));
+}
+
 static void print_delays(FILE *out, const json_t *managed)
 {
     const json_t *const pauses = json_object_get(managed, "pauses");
@@ -98,6 +107,7 @@ void print_managed(FILE *out, const json_t *report, size_t top_rows)
     print_sizes(out, managed);
     print_work(out, managed);
     print_young(out, managed);
+    print_cold_storage(out, managed);
     print_delays(out, managed);
     print_types(out, report, top_rows - top_rows / 2);
     print_pinning_sites(out, report, top_rows - top_rows / 2);

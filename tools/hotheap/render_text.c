@@ -2,6 +2,7 @@
 #include "render.h"
 
 #include "base/text.h"
+#include "leak_text.h"
 #include "managed_text.h"
 #include "phrases.h"
 #include "report.h"
@@ -148,6 +149,7 @@ void render_text(FILE *out, const json_t *report, size_t top_rows)
     const enum view view = view_for(report);
     print_heading(out, report, view);
     print_sites(out, report, view, top_rows);
+    print_leaks(out, report, top_rows);
     print_managed(out, report, top_rows);
     print_notes(out, report);
 }

@@ -48,7 +48,7 @@ json_t *report_load(const char *path)
 {
     struct input input;
     json_t *report = NULL;
-    const char *const unreadable = input_read(path, &input);
+    const char *const unreadable = input_read(path, INPUT_REPORT, &input);
     char *const problem = unreadable ? copy_of(unreadable) : parse(input, &report);
     free(input.bytes);
     if (!problem)

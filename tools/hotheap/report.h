@@ -30,6 +30,15 @@ static inline json_t *managed_part(const json_t *report, const char *key)
     return json_object_get(json_object_get(report, "managed"), key);
 }
 
+/* NULL for generated code. */
+static inline const char *module_path_of(const json_t *report, const json_t *frame)
+{
+    const json_t *const modules = json_object_get(report, "modules");
+    return has_number(frame, "module")
+               ? string_at(json_array_get(modules, (size_t)number_at(frame, "module")), "path", "?")
+               : NULL;
+}
+
 /* The totals at the heap's peak and their `elapsed_seconds`, or NULL. */
 const json_t *report_peak_totals(const json_t *report);
 

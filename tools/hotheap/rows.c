@@ -35,6 +35,8 @@ static struct row row_of(const json_t *figures, const char *weight)
         .hot_bytes = number_at(figures, "hot_bytes"),
         .cold_bytes = number_at(figures, "cold_bytes"),
         .pinned_bytes = number_at(figures, "pinned_bytes"),
+        .direct_bytes = number_at(figures, "direct_bytes"),
+        .lost_blocks = number_at(figures, "direct_blocks") + number_at(figures, "indirect_blocks"),
         .measured = number_at(figures, "hot_bytes") + number_at(figures, "cold_bytes") > 0,
     };
 }
@@ -60,6 +62,8 @@ static void absorb(struct row *row, const struct row *other)
     row->hot_bytes += other->hot_bytes;
     row->cold_bytes += other->cold_bytes;
     row->pinned_bytes += other->pinned_bytes;
+    row->direct_bytes += other->direct_bytes;
+    row->lost_blocks += other->lost_blocks;
     row->measured |= other->measured;
 }
 
@@ -136,6 +140,12 @@ struct rows rows_of_pinning_sites(const json_t *report)
 {
     const json_t *const sites = managed_part(report, "conservative_sites");
     return rows_from(report, (struct table){sites, NULL, "pins_bytes", site_label});
+}
+
+struct rows rows_of_leaks(const json_t *report, const char *weight)
+{
+    const json_t *const sites = json_object_get(report, "sites");
+    return rows_from(report, (struct table){sites, "leaks", weight, site_label});
 }
 
 void rows_free(struct rows rows)

@@ -16,6 +16,7 @@ struct row {
     char *label;
     double weight; /* what the view ranks by */
     double live_bytes, hot_bytes, cold_bytes, pinned_bytes;
+    double direct_bytes, lost_blocks;
     bool measured;
 };
 
@@ -29,7 +30,8 @@ enum view view_for(const json_t *report);
 /* The rows of a resolved report that have any weight, heaviest first. */
 struct rows rows_of(const json_t *report, enum view view);
 struct rows rows_of_types(const json_t *report);
-struct rows rows_of_pinning_sites(const json_t *report); /* weighed by what they pin */
+struct rows rows_of_pinning_sites(const json_t *report);             /* weighed by what they pin */
+struct rows rows_of_leaks(const json_t *report, const char *weight); /* a key of `leaks` */
 void rows_free(struct rows rows);
 
 /* "hot", "cold", "mixed" or "not measured". */

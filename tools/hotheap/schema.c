@@ -79,10 +79,39 @@ static const struct field frame[] = {
     {0},
 };
 static const struct field site_peak[] = {TEMPERATURES, {0}};
+#define LEAK_FIGURES                                                                             \
+    FIELD("reachable_bytes", COUNT), FIELD("leaked_bytes", COUNT), FIELD("direct_bytes", COUNT), \
+        FIELD("direct_blocks", COUNT), FIELD("indirect_bytes", COUNT),                           \
+        FIELD("indirect_blocks", COUNT), FIELD("reclaimed_bytes", COUNT)
+static const struct field gc[] = {
+    FIELD("mode", STRING),
+    FIELD("exact", BOOLEAN),
+    FIELD("collections", COUNT),
+    FIELD("final", BOOLEAN),
+    FIELD("age_seconds", SECONDS),
+    LEAK_FIGURES,
+    FIELD("longest_pause_seconds", SECONDS),
+    {0},
+};
+static const struct field leak_link[] = {
+    FIELD("id", COUNT),
+    FIELD("bytes", COUNT),
+    FIELD("blocks", COUNT),
+    {0},
+};
+static const struct field site_leaks[] = {
+    FIELD("id", COUNT),
+    LEAK_FIGURES,
+    FIELD("lost_through", OBJECT, .members = leak_link, .is_list = true),
+    FIELD("growing_cold_bytes", COUNT),
+    {0},
+};
 static const struct field site[] = {
     FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
     TEMPERATURES,
     FIELD("allocated_bytes", COUNT),
+    FIELD("leaked_bytes", COUNT),
+    FIELD("leaks", OBJECT, .members = site_leaks),
     FIELD("at_peak", OBJECT, .members = site_peak),
     {0},
 };
@@ -120,6 +149,17 @@ static const struct field young[] = {
     FIELD("collections", COUNT),    FIELD("cut_short", COUNT),      FIELD("allocated_bytes", COUNT),
     FIELD("survived_bytes", COUNT), FIELD("promoted_bytes", COUNT), {0},
 };
+static const struct field cold_storage[] = {
+    FIELD("frozen_bytes", COUNT),
+    FIELD("compressed_bytes", COUNT),
+    FIELD("ever_frozen_bytes", COUNT),
+    FIELD("reheated_bytes", COUNT),
+    FIELD("reheated_share", FRACTION),
+    FIELD("remembered_slots", COUNT),
+    FIELD("cycles", COUNT),
+    FIELD("idle_threshold_seconds", SECONDS),
+    {0},
+};
 static const struct field managed[] = {
     FIELD("heap_bytes", COUNT),
     FIELD("max_heap_bytes", COUNT),
@@ -131,6 +171,7 @@ static const struct field managed[] = {
     FIELD("locality_cycles", COUNT),
     FIELD("compactions", COUNT),
     FIELD("young", OBJECT, .members = young),
+    FIELD("cold_storage", OBJECT, .members = cold_storage),
     FIELD("moved_bytes", OBJECT, .members = moved),
     FIELD("paced_seconds", SECONDS),
     FIELD("pauses", OBJECT, .members = pauses),
@@ -143,6 +184,7 @@ static const struct field top_level[] = {
     FIELD("totals", OBJECT, .members = totals),
     FIELD("at_peak", OBJECT, .members = peak),
     FIELD("sensor", OBJECT, .members = sensor),
+    FIELD("gc", OBJECT, .members = gc),
     FIELD("managed", OBJECT, .members = managed),
     FIELD("notes", OBJECT, .members = note, .is_list = true),
     FIELD("modules", OBJECT, .members = module, .is_list = true),

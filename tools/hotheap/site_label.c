@@ -37,9 +37,7 @@ static char *describe_location(const json_t *report, const json_t *frame)
     if (!has_source && !has_number(frame, "module"))
         return formatted("0x%llx", offset);
     if (!has_source)
-        path = string_at(
-            json_array_get(json_object_get(report, "modules"), (size_t)number_at(frame, "module")),
-            "path", "?");
+        path = module_path_of(report, frame);
     char *const name = fitted(basename(path), FILE_WIDTH);
     char *const location =
         has_source ? formatted("%s:%lld", name, line) : formatted("%s+0x%llx", name, offset);

@@ -1,5 +1,6 @@
 #include "summary.h"
 
+#include "base/macros.h"
 #include "render.h"
 #include "resolve.h"
 #include "terminal.h"
@@ -12,6 +13,8 @@ static const double comparable_share = 0.25;
 
 static size_t comparable_count(const struct harvest *harvest)
 {
+    if (harvest->leaking_count > 0)
+        return min_size(harvest->leaking_count, MAX_SUMMARIES);
     size_t count = 0;
     while (count < harvest->largest_count &&
            harvest->largest[count].heap_bytes >= comparable_share * harvest->largest[0].heap_bytes)
@@ -29,7 +32,10 @@ static void print_process(const struct process_report *process, size_t top_rows)
 static void print_heaps(const struct harvest *harvest)
 {
     const size_t count = comparable_count(harvest);
-    if (harvest->process_count > 1 && count > 0)
+    if (harvest->process_count > 1 && harvest->leaking_count > 0)
+        say("%zu processes reported, and %zu leaked%s", harvest->process_count,
+            harvest->leaking_count, count < harvest->leaking_count ? "; showing the worst" : "");
+    else if (harvest->process_count > 1 && count > 0)
         say("%zu processes reported; showing the %s", harvest->process_count,
             count == 1 ? "one with the largest heap" : "ones with the largest heaps");
     for (size_t i = 0; i < count; i++) {

@@ -50,6 +50,9 @@ static inline void errand(void *(*function)(void *), void *argument)
     CHECK(munmap(stack, MIB) == 0);
 }
 
+#ifdef PREY_FROM_MALLOC
+#include "programs/leaks/malloc_prey.h"
+#else
 static inline void *prey_allocate(void *argument)
 {
     struct prey *const prey = argument;
@@ -61,6 +64,7 @@ static inline void *prey_allocate(void *argument)
                           .bystanders = hh_handle_new(table_new(BYSTANDERS))};
     return NULL;
 }
+#endif
 
 /* It is pinned until check_held or prey_unpin. */
 static inline struct prey prey_new(void)
@@ -84,6 +88,7 @@ static inline void prey_hide(struct prey *prey, volatile void *place, size_t off
     errand(prey_store, prey);
 }
 
+#ifndef PREY_FROM_MALLOC
 static inline void *prey_unpin(void *prey)
 {
     CHECK(hh_unpin(undisguised(((struct prey *)prey)->disguise)) == 0);
@@ -128,6 +133,7 @@ static inline void check_dead(struct prey *prey)
     errand(collect_twice, NULL);
     errand(prey_mourn, prey);
 }
+#endif
 
 static inline void check_is_root_at(volatile void *place, size_t offset)
 {
