@@ -13,7 +13,10 @@ trace_sources = \
 	src/os/tasks.c src/os/tasks.h \
 	src/os/timeouts.c src/os/timeouts.h \
 	src/trace/added_roots.c src/trace/added_roots.h \
+	src/trace/mark_queue.c src/trace/mark_queue.h \
+	src/trace/mark_stack.c src/trace/mark_stack.h \
 	src/trace/roots.c \
 	src/trace/stopped_world.h \
 	src/trace/table.c src/trace/table.h \
+	src/trace/turn.c src/trace/turn.h \
 	src/trace/world.c src/trace/world.h
