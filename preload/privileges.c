@@ -4,6 +4,8 @@
 #include "entry.h"
 #include "next.h"
 
+#include "os/guard.h"
+#include "os/shared_stub.h"
 #include "runtime/background.h"
 #include "runtime/runtime.h"
 
@@ -21,6 +23,7 @@ enum precaution {
     PAUSE_THREAD,
     END_THREAD,
     EXPECT_FILTER,
+    FORBID_GUARD,
 };
 
 /* libseccomp tests for features with calls that have no filter, or flags that strict mode lacks. */
@@ -43,15 +46,20 @@ static enum precaution precaution_for_prctl(int option, long second, long third)
     case PR_SET_NO_NEW_PRIVS:
     case PR_SET_SECUREBITS:
         return PAUSE_THREAD;
+    case PR_SET_SYSCALL_USER_DISPATCH:
+        return FORBID_GUARD;
     default:
         return NO_PRECAUTION;
     }
 }
 
-/* No fork handlers run, so the child could find a lock held by a thread that it does not have. */
+/* No fork handlers run, so the child could find a lock held by a thread that it does not have.
+ * One that shares our memory would meet protected pages with no guard, unless its parent waits. */
 static enum precaution precaution_for_clone(unsigned long flags)
 {
-    return flags & CLONE_VM ? NO_PRECAUTION : PAUSE_THREAD;
+    if (!(flags & CLONE_VM))
+        return PAUSE_THREAD;
+    return flags & CLONE_VFORK ? NO_PRECAUTION : FORBID_GUARD;
 }
 
 /* A child on a new stack cannot return through our frame. */
@@ -103,6 +111,8 @@ static void before(enum precaution precaution)
         background_pause();
     else if (precaution == END_THREAD)
         background_stop_if_main_thread();
+    else if (precaution == FORBID_GUARD)
+        guard_forbid();
 }
 
 /* Passes on the call's result and errno. */
@@ -161,8 +171,11 @@ int wrap_prctl(int option, long a, long b, long c, long d)
 long wrap_syscall(long number, long a, long b, long c, long d, long e, long f)
 {
     const enum precaution precaution = precaution_for_syscall(number, a, b, c);
-    if (likely(precaution == NO_PRECAUTION))
-        return NEXT(syscall)(number, a, b, c, d, e, f);
+    __typeof__(syscall) *const stub = NEXT(syscall);
+    if (likely(precaution == NO_PRECAUTION)) {
+        shared_stub_announce(stub, (struct system_call){number, {a, b, c, d, e, f}});
+        return stub(number, a, b, c, d, e, f);
+    }
     before(precaution);
-    return after(precaution, NEXT(syscall)(number, a, b, c, d, e, f));
+    return after(precaution, stub(number, a, b, c, d, e, f));
 }

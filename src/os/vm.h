@@ -5,6 +5,11 @@
 
 #define HUGE_PAGE_SIZE (2 * MIB)
 
+/* Mappings that stay free for the program while a sensor borrows two for each range. */
+enum {
+    MAPPINGS_LEFT_FREE = 4096
+};
+
 size_t vm_page_size(void);
 
 /* Zeroed private memory that the kernel will not back with huge pages, or NULL.

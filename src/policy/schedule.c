@@ -2,6 +2,7 @@
 
 /* Shares of one core. */
 static const double sensor_budget = 0.004;
+static const double watch_budget = 0.01;
 static const double collapse_budget = 0.002;
 static const double report_budget = 0.001;
 
@@ -21,6 +22,11 @@ static struct duration paced(struct duration wanted, size_t rounds_done, struct 
 struct duration window_length(size_t windows_done, struct duration cpu)
 {
     return paced(milliseconds(1000), windows_done, cpu, sensor_budget);
+}
+
+struct duration watch_interval(struct duration cost)
+{
+    return paced(WATCH_TICK, EAGER_ROUNDS, cost, watch_budget);
 }
 
 struct duration report_interval(size_t reports_done, struct duration cpu)

@@ -1,4 +1,5 @@
-/* How often the background thread works. Together its chores stay under 1% of a core. */
+/* How often the background thread works. Together its chores stay under 1% of a core, and watches
+ * take another. */
 #pragma once
 
 #include "base/duration.h"
@@ -7,8 +8,28 @@
 /* A smaller heap is not worth a thread. */
 #define WATCHED_HEAP_BYTES (32 * MIB)
 
+/* Whoever asks for a profile wants one of a smaller heap too. */
+static inline size_t watched_heap_bytes(bool profiles)
+{
+    return profiles ? 2 * MIB : WATCHED_HEAP_BYTES;
+}
+
 /* The length of the next sensor window, when turning the last one took `cpu`. */
 struct duration window_length(size_t windows_done, struct duration cpu);
+
+/* The time from one attempt at a watch to the next, when it cost the program `cost` in all. */
+struct duration watch_interval(struct duration cost);
+
+/* A watch ends once its faults and trapped calls have cost this much. */
+#define WATCH_ALLOWANCE milliseconds(6)
+
+#define LONGEST_WATCH milliseconds(1000)
+
+/* A page that was protected for this long and not touched is cold. */
+#define TELLING_WATCH milliseconds(800)
+
+/* How often faults are collected, and the least time between watches. */
+#define WATCH_TICK milliseconds(50)
 
 /* The time until the next automatic report, when writing the last one took `cpu`. */
 struct duration report_interval(size_t reports_done, struct duration cpu);

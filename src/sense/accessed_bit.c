@@ -4,11 +4,6 @@
 
 #include <errno.h>
 
-/* Mappings that stay free for the program while we borrow two for each probe. */
-enum {
-    MAPPINGS_LEFT_FREE = 4096
-};
-
 static void keep_if(struct probe_set *set, bool (*keep)(const struct probe *))
 {
     size_t kept = 0;

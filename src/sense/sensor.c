@@ -8,6 +8,7 @@
 #include "sense/verdicts.h"
 
 static struct probe_set window;
+static struct probe_set chosen;
 static struct moment window_start; /* zero while none is open */
 static struct sensor_statistics statistics;
 static size_t turns;
@@ -15,6 +16,11 @@ static size_t turns;
 struct sensor_statistics sensor_statistics(void)
 {
     return statistics;
+}
+
+const struct probe_set *sensor_probes(void)
+{
+    return &chosen;
 }
 
 /* A slab's absent pages hold no live blocks. A large block's are live, and untouched. */
@@ -28,15 +34,27 @@ static struct hot_share result_of(const struct probe *probe)
                               (double)bytes / (double)vm_page_size()};
 }
 
+static void note_backing(const struct probe *probe)
+{
+    enum backing *const backing = &verdict_of(probe->span.group)->backing;
+    if (probe->usage.huge > 0 && !run_is_huge(probe->span.range))
+        *backing = BACKING_HUGE;
+    else if (*backing == BACKING_UNKNOWN)
+        *backing = BACKING_SMALL;
+}
+
 /* Returns the processor time that went into huge pages. */
 static struct duration close_window(const struct options *options)
 {
     struct duration collapsing = {0};
     const struct moment now = clock_now();
-    if (!accessed_bit_read(&window) || window.count == 0)
+    if (!accessed_bit_read(&window))
+        window.count = 0;
+    if (window.count == 0 && !verdicts_have_watched_pages())
         return collapsing;
     huge_runs_close_window(time_between(window_start, now));
     for (const struct probe *probe = window.probes; probe < window.probes + window.count; probe++) {
+        note_backing(probe);
         /* MADV_COLD skips pages that a fork has left shared, so their bits say nothing. */
         if (probe->usage.shared > 0) {
             verdicts_add_blind_probe(probe->span.group, probe->weight);
@@ -61,6 +79,8 @@ static void open_window(const struct options *options)
 {
     verdicts_open_window();
     choose_probes(&window, options->huge_pages);
+    if (options->sensor == SENSOR_MPROTECT)
+        chosen = window;
     accessed_bit_arm(&window);
     window_start = clock_now();
 }

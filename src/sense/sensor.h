@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/options.h"
+#include "sense/probes.h"
 
 struct sensor_statistics {
     size_t windows;
@@ -14,6 +15,9 @@ struct sensor_statistics sensor_statistics(void);
 
 /* Ends the current window, if one is open, and opens the next. Returns when to call again. */
 struct moment sensor_turn_window(const struct options *options);
+
+/* Under sensor=mprotect: the current window's probes, whether or not they could be armed. */
+const struct probe_set *sensor_probes(void);
 
 /* The child of a fork uses its memory in its own way. */
 void sensor_reset_in_child(void);

@@ -54,10 +54,22 @@ void verdicts_add_blind_probe(struct group_id group, double weight)
     verdict_of(group)->blind_weight += weight;
 }
 
-static void blend_in(struct verdict *verdict, struct moment start)
+void verdicts_add_watched_page(struct group_id group, bool tripped)
 {
-    const struct hot_share window = {verdict->touched_weight / verdict->probed_weight,
-                                     verdict->probed_pages};
+    verdict_of(group)->watched_pages++;
+    verdict_of(group)->tripped_pages += tripped;
+}
+
+bool verdicts_have_watched_pages(void)
+{
+    for (const struct verdict *verdict = verdicts; verdict < verdicts + groups_used; verdict++)
+        if (verdict->watched_pages > 0)
+            return true;
+    return false;
+}
+
+static void blend_in(struct verdict *verdict, struct hot_share window, struct moment start)
+{
     verdict->estimate = blend_window(verdict->estimate, window);
     if (!is_idle(verdict->estimate) || !is_idle(window)) {
         verdict->idle_since = (struct moment){0};
@@ -71,18 +83,25 @@ static void blend_in(struct verdict *verdict, struct moment start)
  * the sharing has just ended, it may have done so only after this window's probes were armed. */
 static void close_window(struct verdict *verdict, struct moment start)
 {
-    const bool is_blind = verdict->blind_weight > verdict->probed_weight / 8;
-    if (!is_blind && !verdict->was_blind)
-        blend_in(verdict, start);
+    const double probed = verdict->probed_weight;
+    const double watched = verdict->watched_pages;
+    const bool is_blind = verdict->blind_weight > probed / 8;
+    if (probed > 0 && !is_blind && !verdict->was_blind)
+        blend_in(verdict,
+                 (struct hot_share){verdict->touched_weight / probed, verdict->probed_pages},
+                 start);
+    else if (watched > 0)
+        blend_in(verdict, (struct hot_share){verdict->tripped_pages / watched, watched}, start);
     verdict->was_blind = is_blind;
     verdict->touched_weight = verdict->probed_weight = verdict->probed_pages = 0;
     verdict->blind_weight = 0;
+    verdict->watched_pages = verdict->tripped_pages = 0;
 }
 
 void verdicts_close_window(struct moment start)
 {
     for (struct verdict *verdict = verdicts; verdict < verdicts + groups_used; verdict++)
-        if (verdict->probed_weight + verdict->blind_weight > 0)
+        if (verdict->probed_weight + verdict->blind_weight + verdict->watched_pages > 0)
             close_window(verdict, start);
 }
 

@@ -6,6 +6,12 @@
 #include "malloc/spans.h"
 #include "policy/temperature.h"
 
+enum backing {
+    BACKING_UNKNOWN,
+    BACKING_SMALL,
+    BACKING_HUGE, /* in part, and not by our doing */
+};
+
 struct verdict {
     struct hot_share estimate;
     struct moment idle_since; /* zero unless the group is idle */
@@ -17,8 +23,11 @@ struct verdict {
     double probed_weight;
     double probed_pages;
     double blind_weight;
+    uint16_t watched_pages;
+    uint16_t tripped_pages;
 
     bool was_blind; /* in the previous window */
+    enum backing backing;
 };
 
 struct verdict *verdict_of(struct group_id group);
@@ -33,6 +42,10 @@ void verdicts_open_window(void);
 void verdicts_add_probe(struct group_id group, struct hot_share result, double weight);
 
 void verdicts_add_blind_probe(struct group_id group, double weight);
+
+/* A page that was protected for most of the window. These decide where the probes cannot. */
+void verdicts_add_watched_page(struct group_id group, bool tripped);
+bool verdicts_have_watched_pages(void);
 
 /* Blends in the results of a window that began at `start`. */
 void verdicts_close_window(struct moment start);

@@ -1,0 +1,111 @@
+"""The mprotect sensor's guard: programs that aim at protected pages do not notice them.
+
+STORM_WATCHES=20000 makes the stress test long.
+"""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from harness import BUILD, SOURCE, run, succeed
+from hazard_support import SHARED, load, note_codes, periodic
+
+# The hazards of protecting pages, by program. Each must bite once the guard is off.
+HAZARDS = {
+    "calls": """datagram accepting waiting event_counter signal_descriptor terminal file_read
+        futex_word blocked_sem_wait blocked_read blocked_timed_receive blocked_poll blocked_epoll""",
+    "memory": """robust_exit robust_kill coroutine_stacks thread_stacks alternate_stacks
+        protected_before protected_meanwhile""",
+    "signals": "masked",
+}
+TRANSPARENT = {
+    "signals": """handled_crash fatal_crash handler_context queries blocked_signal_stays_pending
+        cancellation change_of_ids""",
+    "process": "children execution killing_filter mappings_are_bounded",
+}
+
+
+def cases(table):
+    return [pytest.param(program, scenario, id=scenario)
+            for program, scenarios in table.items() for scenario in scenarios.split()]
+
+
+@pytest.fixture
+def report(tmp_path):
+    return tmp_path / "report"
+
+
+def profiled(report):
+    return f"sensor=mprotect,{periodic(report)}"
+
+
+def altered_preload(build, source):
+    """The preload linked again, with each function that the source wraps replaced."""
+    path = f"programs/guard/{source}.c"
+    words = (SOURCE / "tests" / path).read_text().replace("(", " ").split()
+    wrapped = [word.removeprefix("__wrap_") for word in words if word.startswith("__wrap_")]
+    library = build(
+        path, *SHARED, f"-I{SOURCE / 'src'}", *(f"-Wl,--wrap={name}" for name in wrapped),
+        *(BUILD / "preload/.libs").glob("*.o"), BUILD / "jemalloc-private.o", "-Wl,--whole-archive",
+        BUILD / ".libs/libapi.a", BUILD / ".libs/libruntime.a", "-Wl,--no-whole-archive",
+        f"-Wl,-z,now,--version-script={SOURCE / 'preload/exports.map'}",
+    )
+    return {"LD_PRELOAD": str(library)}
+
+
+def assert_fails_unguarded(build, program, scenario, report):
+    result = run(build(f"programs/guard/{program}.c"), scenario, report, options=profiled(report),
+                 env=altered_preload(build, "unguarded"))
+    assert result.returncode in (1, -signal.SIGSEGV, -signal.SIGABRT), result
+    assert "waiting for" not in result.stderr
+
+
+@pytest.mark.parametrize("program, scenario", cases(HAZARDS) + cases(TRANSPARENT))
+def test_the_program_notices_nothing(build, report, program, scenario):
+    succeed(build(f"programs/guard/{program}.c"), scenario, report, options=profiled(report))
+
+
+@pytest.mark.parametrize("program, scenario", cases(HAZARDS))
+def test_the_hazard_is_real(build, report, program, scenario):
+    assert_fails_unguarded(build, program, scenario, report)
+
+
+def assert_fell_back(report, note):
+    assert note in note_codes(report)
+    assert load(report)["sensor"]["name"] == "accessed"
+
+
+@pytest.mark.parametrize("scenario", ["with_io_uring", "with_aio"])
+def test_asynchronous_io_gets_the_other_sensor(build, report, scenario):
+    result = run(build("programs/guard/memory.c"), scenario, report, options=profiled(report))
+    if "descriptor >= 0" in result.stderr:
+        pytest.skip("io_uring is not allowed here")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert_fell_back(report, "async_io")
+    assert load(report)["sensor"]["faults"] is None
+    report.unlink()
+    assert_fails_unguarded(build, "memory", scenario, report)
+
+
+@pytest.mark.parametrize(
+    "scenario, note",
+    [("no_dispatch", "no_guard"), ("shared_memory_child", "no_guard"),
+     ("mprotect_fails", "watch_postponed")],
+)
+def test_where_the_guard_cannot_work_the_other_sensor_does(build, report, scenario, note):
+    succeed(build("programs/guard/process.c"), scenario, report, options=profiled(report))
+    assert_fell_back(report, note)
+    assert load(report)["totals"]["cold_bytes"] > 0
+
+
+def test_the_program_may_use_up_its_mappings(build, report):
+    if int(Path("/proc/sys/vm/max_map_count").read_text()) > 1 << 21:
+        pytest.skip("vm.max_map_count is out of reach")
+    succeed(build("programs/guard/process.c"), "mappings_run_out", report, options=profiled(report))
+
+
+def test_a_storm_of_watches(build, report):
+    succeed(build("programs/guard/storm.c"), report, os.environ.get("STORM_WATCHES", 1000),
+            options=profiled(report), env=altered_preload(build, "eager"), timeout=3600)
+    assert load(report)["sensor"]["faults"] > 1000

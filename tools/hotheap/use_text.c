@@ -1,0 +1,86 @@
+#include "use_text.h"
+
+#include "base/macros.h"
+#include "base/text.h"
+#include "phrases.h"
+#include "report.h"
+#include "site_label.h"
+#include "terminal.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define INDENT "           "
+
+enum {
+    PLACES_SHOWN = 2
+};
+
+/* Less than these is not worth a change to the program. */
+static const double sparse_utilisation = 0.5;
+static const double worthwhile_bytes = MIB;
+
+/* A thread is listed once for each node that it ran on. */
+static size_t thread_count(const json_t *threads)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < json_array_size(threads); i++) {
+        const double id = number_at(json_array_get(threads, i), "id");
+        size_t first = 0;
+        while (number_at(json_array_get(threads, first), "id") != id)
+            first++;
+        count += first == i;
+    }
+    return count;
+}
+
+/* Several instructions often share a line of source. */
+static void add_places(struct text *places, const json_t *report, const json_t *code)
+{
+    size_t shown = 0;
+    for (size_t i = 0; i < json_array_size(code) && shown < PLACES_SHOWN; i++) {
+        char *const place = site_label(report, json_array_get(code, i));
+        *strchrnul(place, '\n') = '\0';
+        if (!strstr(places->buffer, place)) {
+            text_add(places, shown++ ? ", " : " by ");
+            text_add(places, place);
+        }
+        free(place);
+    }
+}
+
+static void print_touches(FILE *out, const json_t *report, const json_t *touches)
+{
+    const double faults = number_at(touches, "reads") + number_at(touches, "writes");
+    if (faults <= 0)
+        return;
+    char buffer[256];
+    struct text places = text_in(buffer, sizeof buffer);
+    add_places(&places, report, json_object_get(touches, "code"));
+    const size_t threads = thread_count(json_object_get(touches, "threads"));
+    print_line(out, INDENT "touched%s", buffer);
+    print_line(out, INDENT "%.0f%% writes in %.0f fault%s, on %zu thread%s",
+               100 * number_at(touches, "writes") / faults, faults, faults == 1 ? "" : "s", threads,
+               threads == 1 ? "" : "s");
+}
+
+static void print_waste(FILE *out, const struct row *row)
+{
+    const double utilisation = number_at(row->item, "page_utilisation");
+    if (has_number(row->item, "page_utilisation") && utilisation < sparse_utilisation &&
+        row->hot_bytes >= worthwhile_bytes)
+        print_line(out,
+                   INDENT "these %s stay resident for %s of hot blocks; handles would free them",
+                   size_of(row->hot_bytes).text, size_of(utilisation * row->hot_bytes).text);
+}
+
+void print_use(FILE *out, const json_t *report, const struct row *row)
+{
+    const json_t *const touches = json_object_get(row->item, "touches");
+    if (!json_is_object(touches))
+        return;
+    print_touches(out, report, touches);
+    print_waste(out, row);
+    if (number_at(row->item, "idle_seconds") > 0)
+        print_line(out, INDENT "idle for %s", time_at(row->item, "idle_seconds").text);
+}
