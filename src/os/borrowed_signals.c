@@ -13,6 +13,14 @@ enum {
 /* These outlast the watch: a thread may have entered the stand-in just before it ended. */
 static struct signal_action actions[LAST_SIGNAL + 1];
 static signal_set borrowed;
+static signal_set ignored;
+
+static struct signal_action action_of(int signal)
+{
+    struct signal_action action = {0};
+    SYSCALL(rt_sigaction, signal, NULL, &action, sizeof action.mask);
+    return action;
+}
 
 static void set_action(int signal, const struct signal_action *action)
 {
@@ -24,13 +32,33 @@ static bool has_handler(const struct signal_action *action)
     return action->handler != (void *)SIG_DFL && action->handler != (void *)SIG_IGN;
 }
 
+signal_set signals_ignored(void)
+{
+    const signal_set by_default =
+        signal_bit(SIGCHLD) | signal_bit(SIGCONT) | signal_bit(SIGURG) | signal_bit(SIGWINCH);
+    signal_set set = 0;
+    for (int signal = 1; signal <= LAST_SIGNAL; signal++) {
+        const struct signal_action action = action_of(signal);
+        if (action.handler == (void *)SIG_IGN ||
+            (!has_handler(&action) && by_default & signal_bit(signal)))
+            set |= signal_bit(signal);
+    }
+    return set & ~GUARD_SIGNALS;
+}
+
+signal_set stand_in_mask(void)
+{
+    return ~ignored;
+}
+
 /* The other flags stay, so that the kernel restarts calls and reports children as before. */
 void signals_borrow(stand_in *handler)
 {
     borrowed = 0;
+    ignored = signals_ignored();
     for (int signal = 1; signal <= LAST_SIGNAL; signal++) {
-        struct signal_action *const action = &actions[signal];
-        SYSCALL(rt_sigaction, signal, NULL, action, sizeof action->mask);
+        actions[signal] = action_of(signal);
+        const struct signal_action *const action = &actions[signal];
         if (!has_handler(action) && !(GUARD_SIGNALS & signal_bit(signal)))
             continue;
         const unsigned long kept = has_handler(action) ? action->flags & ~SA_RESETHAND : SA_RESTART;
@@ -38,7 +66,7 @@ void signals_borrow(stand_in *handler)
                                .handler = (void *)handler,
                                .flags = kept | SA_SIGINFO | SA_ONSTACK | HAS_RESTORER,
                                .restorer = (void *)dispatch_restorer,
-                               .mask = ALL_SIGNALS,
+                               .mask = stand_in_mask(),
                            });
         borrowed |= signal_bit(signal);
     }

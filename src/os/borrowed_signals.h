@@ -8,8 +8,15 @@
 /* The signals that the processor and the kernel raise on the guard's behalf. */
 #define GUARD_SIGNALS (signal_bit(SIGSEGV) | signal_bit(SIGSYS) | signal_bit(SIGTRAP))
 
-/* It runs on the alternate stack, with every signal blocked. */
+/* It runs on the alternate stack, with stand_in_mask blocked. */
 typedef void stand_in(int signal, siginfo_t *info, void *frame);
+
+/* Those that the kernel now discards. We must not block them: one is queued if the thread that it
+ * is meant for does, and then interrupts a system call in another. */
+signal_set signals_ignored(void);
+
+/* Every signal that was not ignored when they were last borrowed. */
+signal_set stand_in_mask(void);
 
 /* No thread of the program may be able to see or change an action between these two. */
 void signals_borrow(stand_in *handler);

@@ -2,7 +2,6 @@
 
 #include "os/arch.h"
 
-#include <errno.h>
 #include <linux/audit.h>
 #include <sys/prctl.h>
 
@@ -17,8 +16,7 @@ HIDDEN THREAD_LOCAL uintptr_t dispatch_stub_exit;
 
 extern HIDDEN const char dispatch_stub[];
 extern HIDDEN const char dispatch_exempt_end[];
-extern HIDDEN const char dispatch_stub_end[];
-_Static_assert(EINTR == 4 && SYS_rt_sigreturn == 15, "the numbers below");
+_Static_assert(SYS_rt_sigreturn == 15, "the number below");
 
 /* The stub leaves RCX and the flags as the program's own instruction would. There is no unwind
  * data: no handler of the program's ever sees the stub, and unwinders know the restorer by its
@@ -27,8 +25,6 @@ _Static_assert(EINTR == 4 && SYS_rt_sigreturn == 15, "the numbers below");
 __asm__(".pushsection .text\n"
         HIDDEN_LABEL(dispatch_stub)
         "syscall\n"
-        "lea 4(%rax), %rcx\n"
-        "jrcxz 1f\n"
         "mov dispatch_stub_exit@gottpoff(%rip), %rcx\n"
         "mov %fs:(%rcx), %rcx\n"
         "jmp *%rcx\n"
@@ -38,8 +34,6 @@ __asm__(".pushsection .text\n"
         "syscall\n"
         "ud2\n"
         HIDDEN_LABEL(dispatch_exempt_end)
-        "1: syscall\n"
-        HIDDEN_LABEL(dispatch_stub_end)
         ".popsection");
 /* clang-format on */
 
@@ -95,7 +89,7 @@ void dispatch_pass(ucontext_t *frame)
 
 uintptr_t dispatch_leave_stub(ucontext_t *frame)
 {
-    const struct range stub = {(uintptr_t)dispatch_stub, (uintptr_t)dispatch_stub_end};
+    const struct range stub = {(uintptr_t)dispatch_stub, (uintptr_t)dispatch_restorer};
     if (!range_holds(stub, frame_pc(frame)))
         return 0;
     const size_t to_go = frame_pc(frame) == stub.start ? SYSCALL_LENGTH : 0;

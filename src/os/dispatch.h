@@ -27,8 +27,7 @@ bool is_dispatched_call(const siginfo_t *info);
 struct system_call dispatched_call(const siginfo_t *info, const ucontext_t *frame);
 
 /* When the handler returns, the thread makes the call from a stub that is exempt and uses no stack,
- * and goes on after its own instruction. An EINTR comes back as a dispatched call of that number.
- */
+ * and goes on after its own instruction. */
 void dispatch_pass(ucontext_t *frame);
 
 /* If the thread is in that stub, puts it at the same point of its own instruction instead, and

@@ -178,9 +178,9 @@ void guard_hold(void)
     holds++;
     if (guard_is_down())
         return;
-    const signal_set all = ALL_SIGNALS;
+    const signal_set blocked = stand_in_mask();
     signal_set saved = 0;
-    SYSCALL(rt_sigprocmask, SIG_SETMASK, &all, &saved, sizeof all);
+    SYSCALL(rt_sigprocmask, SIG_BLOCK, &blocked, &saved, sizeof blocked);
     guard_lower();
     SYSCALL(rt_sigprocmask, SIG_SETMASK, &saved, NULL, sizeof saved);
 }

@@ -18,7 +18,7 @@ int guard_raise(struct watch_terms terms);
 bool guard_is_up(void);
 bool guard_is_down(void);
 
-/* Returns once the guard is down. For a thread that has no seat, and blocks every signal. */
+/* Returns once the guard is down. For a thread that has no seat, and blocks stand_in_mask. */
 void guard_lower(void);
 
 struct watch_record {

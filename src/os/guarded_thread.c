@@ -102,8 +102,8 @@ static void go_on(int signal, siginfo_t *info, void *frame)
     interrupted_call_resume(frame, &interruption);
 }
 
-static const struct signal_action going_on = {(void *)go_on, SA_ONSTACK, (void *)dispatch_restorer,
-                                              ALL_SIGNALS};
+static const struct signal_action going_on = {
+    .handler = (void *)go_on, .flags = SA_ONSTACK, .restorer = (void *)dispatch_restorer};
 
 void guard_on_signal(int signal, siginfo_t *info, void *frame)
 {
@@ -123,11 +123,10 @@ void guard_on_signal(int signal, siginfo_t *info, void *frame)
     }
     stand_down(seat, is_stop_signal(info));
 
-    /* The instruction runs again with no guard, so a real fault is the kernel's own to deliver. A
-     * refusal in the stub is an EINTR that no handler caused. */
-    if ((service == SERVICE_REFUSED && !interrupted.pc) || is_fault(info))
+    /* The instruction runs again with no guard, so a real fault is the kernel's own to deliver. */
+    if (service == SERVICE_REFUSED || is_fault(info))
         return;
-    if (service == SERVICE_NOT_ASKED && !is_stop_signal(info))
+    if (!is_stop_signal(info))
         signal_hand_over(frame, info, mask_in_force(frame, &interrupted));
-    signal_enter(frame, signal, &going_on, ALL_SIGNALS);
+    signal_enter(frame, signal, &going_on, stand_in_mask());
 }

@@ -96,11 +96,15 @@ struct moment profile_collect(void)
 struct attempt {
     bool may_step;
     struct obstacle obstacle;
+    signal_set left_open; /* in the stopped threads, since they were ignored */
 };
 
 static void raise_guard(const struct stopped_world *world, void *context)
 {
     struct attempt *const attempt = context;
+    stop_signal_set_mask(ALL_SIGNALS);
+    if (attempt->left_open & ~signals_ignored())
+        return;
     touches_learn_modules();
     if (attempt->may_step)
         trails_lay();
@@ -119,17 +123,26 @@ static void raise_guard(const struct stopped_world *world, void *context)
         attempt->obstacle = (struct obstacle){OBSTACLE_PASSING, error};
 }
 
+static struct duration pause_and_raise(struct attempt *attempt)
+{
+    attempt->obstacle.kind = OBSTACLE_PASSING;
+    attempt->left_open = signals_ignored();
+    stop_signal_set_mask(~attempt->left_open);
+    const struct pause_result pause = world_pause(raise_guard, attempt);
+    if (!pause.happened)
+        stop_signal_set_mask(ALL_SIGNALS);
+    return pause.length;
+}
+
 static struct obstacle try_to_begin(struct duration *pause)
 {
     if (attach_error)
         return (struct obstacle){OBSTACLE_SYSTEM, attach_error};
     turn_take();
     layout_clear();
-    struct attempt attempt = {!process_is_traced(), survey_running()};
-    if (!attempt.obstacle.kind) {
-        attempt.obstacle.kind = OBSTACLE_PASSING;
-        *pause = world_pause(raise_guard, &attempt).length;
-    }
+    struct attempt attempt = {.may_step = !process_is_traced(), .obstacle = survey_running()};
+    if (!attempt.obstacle.kind)
+        *pause = pause_and_raise(&attempt);
     turn_end();
     return attempt.obstacle;
 }

@@ -123,14 +123,15 @@ static void *nothing(void *unused)
     return NULL;
 }
 
-/* Each of these ends a watch. Queued signals must all arrive, in order. */
+/* Each of these ends a watch. A child's SIGCHLD is ignored, and must interrupt no one.
+ * Queued signals must all arrive, in order. */
 static void disturb(unsigned round)
 {
     static int sent;
     usleep(5000);
     if (round % 4 == 0) {
         join(start_thread(nothing, 0));
-    } else if (round % 16 == 1) {
+    } else if (round % 4 == 1) {
         const pid_t child = fork();
         if (child == 0)
             _exit(witness() != NULL);
