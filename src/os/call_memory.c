@@ -43,7 +43,7 @@ bool copy_from_program(void *copy, struct range source)
 
 static bool spare_vector(const struct iovec *vector, size_t count)
 {
-    struct iovec batch[32];
+    struct iovec batch[32] = {0};
     for (size_t done = 0; done < count && count <= IOV_MAX; done += COUNT_OF(batch)) {
         const size_t size = min_size(count - done, COUNT_OF(batch));
         if (!copy_from_program(batch, range_at(vector + done, size * sizeof *batch)))

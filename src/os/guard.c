@@ -145,7 +145,7 @@ struct watch_record guard_record(void)
 
 bool guard_charge(struct duration cost)
 {
-    return (spent_ns += cost.ns) < allowance.ns && guard_is_up();
+    return atomic_fetch_add(&spent_ns, cost.ns) < allowance.ns && guard_is_up();
 }
 
 /* A thread sits down once in a watch at most, and none is born during one. */

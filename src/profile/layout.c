@@ -47,7 +47,8 @@ static bool may_be_huge(const struct span *span)
 /* One page at random from each of `count` equal parts. */
 static void lay_pages(const struct span *span, size_t count)
 {
-    const double part = (double)(range_length(span->range) / vm_page_size()) / (double)count;
+    const size_t pages = range_length(span->range) / vm_page_size();
+    const double part = (double)pages / (double)count;
     struct span page = *span;
     for (size_t i = 0; i < count; i++) {
         const size_t index = (size_t)(((double)i + random_fraction(&generator)) * part);

@@ -96,8 +96,8 @@ static void grow_block(unsigned round)
 {
     static char *block;
     const size_t size = (5 + round % 4) * MIB;
-    CHECK((block = realloc(block, size)) && (round == 0 || block[MIB] == (char)(round - 1)));
-    block[MIB] = (char)round;
+    CHECK((block = round ? realloc(block, size) : calloc(1, size)));
+    CHECK(block[MIB]++ == (char)round);
     usleep(3000);
 }
 

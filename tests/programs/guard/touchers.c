@@ -39,9 +39,10 @@ OWN_FRAME static void write_one_per_page(void)
 
 OWN_FRAME static void *read_half(void *which)
 {
-    for (;; usleep(10000))
+    while (usleep(10000) == 0)
         for (size_t i = 0; i < RECORDS / 2; i++)
             (void)*(volatile char *)shared[(size_t)which * RECORDS / 2 + i];
+    return NULL;
 }
 
 static bool input_ends(int milliseconds)
