@@ -17,6 +17,7 @@ dist_man_MANS = man/hotheap.7
 include src/trace/Makefile.inc
 include src/managed/Makefile.inc
 include src/leaks/Makefile.inc
+include src/profile/Makefile.inc
 include src/Makefile.inc
 include api/Makefile.inc
 include preload/Makefile.inc

@@ -13,7 +13,7 @@ liboptions_la_SOURCES = \
 noinst_LTLIBRARIES += libruntime.la
 libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS) $(ZSTD_CFLAGS)
 libruntime_la_LIBADD = liboptions.la
-libruntime_la_SOURCES = $(trace_sources) $(managed_sources) $(leaks_sources) \
+libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(managed_sources) \
 	src/base/atomic.h \
 	src/base/bits.h \
 	src/base/fatal.c src/base/fatal.h \

@@ -14,6 +14,9 @@ tests_unit_leak_search_test_SOURCES = tests/unit/leak_search_test.c tests/unit/u
 tests_unit_leak_search_test_LDADD = $(unit_libraries)
 tests_unit_collector_policy_test_SOURCES = tests/unit/collector_policy_test.c tests/unit/unit.h
 tests_unit_collector_policy_test_LDADD = $(unit_libraries)
+check_PROGRAMS += tests/unit/profile_policy_test
+tests_unit_profile_policy_test_SOURCES = tests/unit/profile_policy_test.c tests/unit/unit.h
+tests_unit_profile_policy_test_LDADD = $(unit_libraries)
 
 # PYTEST_FLAGS picks tests: make check PYTEST_FLAGS='-k fork'
 check-local: all $(check_PROGRAMS)

@@ -54,7 +54,7 @@ def wait_for_report(path, condition=bool):
 
 def test_version_and_help():
     assert re.fullmatch(r"hotheap \d+\.\d+\.\d+\n", succeed(COMMAND, "--version", preload=False))
-    assert re.search(r"run .*\n +report ", succeed(COMMAND, "help", preload=False))
+    assert re.search(r"run .*\n +profile .*\n +report ", succeed(COMMAND, "help", preload=False))
     for name in ("run", "report"):
         text = succeed(COMMAND, "help", name, preload=False)
         assert text.startswith(f"Usage: hotheap {name}")
@@ -75,7 +75,7 @@ def test_help_and_manual_list_every_option():
     (["run", "--senser=off"], "", ["'senser'", "'sensor'"]),
     (["run", "--sensor=acessed"], "", ["'acessed'", "'accessed'"]),
     (["run", "--cold-after=soon"], "", ["'soon'", "cold_after"]),
-    (["run", "--sensor"], "", ["'sensor'", "accessed|off"]),
+    (["run", "--sensor"], "", ["'sensor'", "accessed|mprotect|off"]),
     (["run", "-o", "--"], "", ["'-o' needs a value"]),
     (["run"], "huge_page=off", ["HOTHEAP_OPTIONS", "'huge_page'", "'huge_pages'"]),
     (["rum"], "", ["'rum'", "'run'"]),

@@ -56,11 +56,14 @@ def outcomes_of(trial, patterns):
 
 @pytest.mark.parametrize("name", SLICES)
 def test_same_outcomes_as_on_glibc(name, tmp_path):
-    trials = Trial(tmp_path, preload=False), Trial(tmp_path, preload=True)
+    profiled = Trial(tmp_path, preload=True, profiles=True)
+    trials = Trial(tmp_path, preload=False), Trial(tmp_path, preload=True), profiled
     patterns = (SLICES[name] + CLOCK_RACES).split()
-    # These tests mostly sleep, so the two runs go side by side.
+    # These tests mostly sleep, so the runs go side by side.
     with ThreadPoolExecutor() as pool:
         runs = [pool.submit(outcomes_of, trial, patterns) for trial in trials]
-    (expected, glibc_log), (actual, log) = (run.result() for run in runs)
+    (expected, glibc_log), *others = (run.result() for run in runs)
     assert list(expected.values()).count("passed") > len(expected) / 2, glibc_log
-    assert actual == expected, f"on glibc:\n{glibc_log}\nunder the preload:\n{log}"
+    for actual, log in others:
+        assert actual == expected, f"on glibc:\n{glibc_log}\nunder the preload:\n{log}"
+    assert profiled.faults() > 0

@@ -25,12 +25,20 @@ def preloaded(tmp_path):
     return Trial(tmp_path, preload=True)
 
 
+@pytest.fixture
+def profiled(tmp_path):
+    trial = Trial(tmp_path, preload=True, profiles=True)
+    yield trial
+    assert trial.faults() > 0
+
+
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_program_is_unchanged(name, plain, preloaded, tmp_path):
+def test_program_is_unchanged(name, plain, preloaded, profiled, tmp_path):
     command = PROGRAMS[name](tmp_path)
     expected = plain.run(command)
     assert expected.status == 0 and expected.stdout, expected.stderr
     assert preloaded.run(command, hold=name not in SMALL_HEAPS) == expected
+    assert profiled.run(command, hold=name not in SMALL_HEAPS) == expected
     if name in SMALL_HEAPS:
         assert any(map(has_sampled_sites, preloaded.reports()))
 
@@ -88,10 +96,11 @@ def redis_session(trial):
     return seen, server.stderr.read_text(), status
 
 
-def test_redis_is_unchanged(plain, preloaded):
+def test_redis_is_unchanged(plain, preloaded, profiled):
     expected = redis_session(plain)
     assert expected[-1] == 0
     assert redis_session(preloaded) == expected
+    assert redis_session(profiled) == expected
 
 
 def memcached_session(trial):
@@ -112,7 +121,8 @@ def memcached_session(trial):
     return protocol, server.stdout.read_text(), server.stderr.read_text(), status
 
 
-def test_memcached_is_unchanged(plain, preloaded):
+def test_memcached_is_unchanged(plain, preloaded, profiled):
     expected = memcached_session(plain)
     assert expected[-1] == 0
     assert memcached_session(preloaded) == expected
+    assert memcached_session(profiled) == expected

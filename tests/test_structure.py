@@ -4,8 +4,8 @@ import re
 
 from harness import BUILD, PRELOAD, SOURCE, succeed
 
-LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "trace", "leaks", "managed",
-          "report", "runtime"]
+LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "trace", "profile", "leaks",
+          "managed", "report", "runtime"]
 MANAGED = BUILD / ".libs" / "libhotheap.so"
 
 

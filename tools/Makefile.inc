@@ -42,4 +42,5 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/suppressions.c tools/hotheap/suppressions.h \
 	tools/hotheap/symbol_table.c tools/hotheap/symbol_table.h \
 	tools/hotheap/terminal.c tools/hotheap/terminal.h \
+	tools/hotheap/use_text.c tools/hotheap/use_text.h \
 	tools/hotheap/wrappers.c tools/hotheap/wrappers.h

@@ -29,6 +29,7 @@ enum lock_rank {
     LOCK_JEMALLOC, /* stands for its own locks */
     LOCK_MAPPINGS,
     LOCK_METADATA,
+    LOCK_TRIPWIRES, /* only with every signal blocked, and never across a fork */
 };
 
 struct lock {

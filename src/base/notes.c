@@ -5,8 +5,9 @@
 static const struct note_text texts[NOTE_COUNT] = {
     [NOTE_MALLOC_NOT_REPLACED] = {"malloc_not_replaced",
                                   "the program brings its own malloc, which hotheap cannot see"},
-    [NOTE_HEAP_TOO_SMALL] = {"heap_too_small",
-                             "the heap stayed under 32 MiB, so the sensor never started"},
+    [NOTE_HEAP_TOO_SMALL] =
+        {"heap_too_small",
+         "the heap stayed under 32 MiB (2 MiB for a profile), so the sensor never started"},
     [NOTE_NO_UNWINDER] = {"no_unwinder",
                           "libunwind could not be loaded, so stacks have only one frame"},
     [NOTE_NO_THREAD] = {"no_thread", "the background thread could not start"},
@@ -14,6 +15,14 @@ static const struct note_text texts[NOTE_COUNT] = {
     [NOTE_ADVICE_REFUSED] = {"advice_refused", "the kernel refused madvise on the heap"},
     [NOTE_MAPPING_LIMIT] = {"mapping_limit",
                             "the process is near vm.max_map_count, so the sensor held back"},
+    [NOTE_NO_GUARD] = {"no_guard", "system calls cannot be guarded here, so the accessed-bit "
+                                   "sensor stands in for mprotect"},
+    [NOTE_ASYNC_IO] = {"async_io",
+                       "the program uses io_uring, aio or the like, so the accessed-bit "
+                       "sensor stands in for mprotect"},
+    [NOTE_WATCH_POSTPONED] = {"watch_postponed",
+                              "for a while some thread could not be guarded, "
+                              "so the accessed-bit sensor stood in for mprotect"},
     [NOTE_SECCOMP] = {"seccomp", "the program installed a seccomp filter, which ends sensing, "
                                  "demotion and reports"},
     [NOTE_TABLE_FULL] = {"table_full",

@@ -8,6 +8,7 @@
 
 enum sensor_choice {
     SENSOR_ACCESSED,
+    SENSOR_MPROTECT,
     SENSOR_OFF,
 };
 

@@ -91,6 +91,14 @@ struct call_id call_at(uintptr_t return_address)
     return likely(id.index) ? id : learn(return_address);
 }
 
+void call_sites_try_to_add_module(uintptr_t address)
+{
+    if (!lock_try(&lock))
+        return;
+    module_holding(address);
+    lock_release(&lock);
+}
+
 /* Unwind data can be wrong, above all at the top of a stack that the program made itself. */
 static bool is_readable_up_to(uintptr_t sp)
 {

@@ -44,6 +44,9 @@ struct stack {
 /* Stops at the first frame that it cannot be sure of. Reads only memory that it knows is there. */
 struct stack stack_walk(struct caller caller);
 
+/* For a pause, in which a stopped thread may hold the lock. */
+void call_sites_try_to_add_module(uintptr_t address);
+
 /* Drops the addresses of libraries that are gone. Returns whether there were any. */
 bool call_sites_notice_unloads(void);
 

@@ -83,6 +83,15 @@ struct range control_block_stack(uintptr_t block)
     return (struct range){main_stack_start, end};
 }
 
+/* The kernel maps nothing within 128 MiB of the main stack's top. */
+bool is_on_own_stack(uintptr_t address)
+{
+    const uintptr_t block = (uintptr_t)__builtin_thread_pointer();
+    const uintptr_t start = words_of(block)[layout.stack];
+    return start ? range_holds((struct range){start, block}, address)
+                 : address > (uintptr_t)__libc_stack_end - 128 * MIB;
+}
+
 struct range control_block_with_locals(uintptr_t block)
 {
     return (struct range){block - layout.locals_size, block + layout.size};

@@ -11,6 +11,9 @@ int control_block_learn_layout(void);
 /* The stack that the thread started on. Its top may hold the thread-local variables. */
 struct range control_block_stack(uintptr_t block);
 
+/* Whether the address may lie on the calling thread's. For any thread, at any time. */
+bool is_on_own_stack(uintptr_t address);
+
 /* The block itself, with the thread's argument and first keys, and the static thread-local
  * variables below it. */
 struct range control_block_with_locals(uintptr_t block);

@@ -4,6 +4,8 @@
 #include "base/list.h"
 #include "os/arch.h"
 #include "os/blocking_calls.h"
+#include "os/cut_transfer.h"
+#include "os/guarded_thread.h"
 #include "os/process.h"
 #include "os/timeouts.h"
 
@@ -24,6 +26,8 @@ struct attempt {
     const ucontext_t *frame;
     void *jump_buffer[5];
 };
+
+static THREAD_LOCAL volatile size_t stops_taken;
 
 static struct attempt *attempt_under(const ucontext_t *frame)
 {
@@ -131,23 +135,30 @@ static long finish_shortened(const ucontext_t *frame, struct system_call call, s
     return result;
 }
 
+static struct duration socket_timeout(const struct system_call *call, bool sends)
+{
+    struct timeval timeout = {0};
+    socklen_t size = sizeof timeout;
+    SYSCALL(getsockopt, call->arguments[0], SOL_SOCKET, sends ? SO_SNDTIMEO : SO_RCVTIMEO, &timeout,
+            &size);
+    return length_of_timeval(timeout);
+}
+
 /* Without a timeout the kernel repeats the call itself, so an EINTR is the program's. */
 static long finish_on_socket(const ucontext_t *frame, const struct system_call *call, bool sends,
                              struct moment start)
 {
     struct pollfd socket = {.fd = (int)call->arguments[0], .events = sends ? POLLOUT : POLLIN};
-    struct timeval timeout = {0};
-    socklen_t size = sizeof timeout;
-    SYSCALL(getsockopt, socket.fd, SOL_SOCKET, sends ? SO_SNDTIMEO : SO_RCVTIMEO, &timeout, &size);
-    if (!timeout.tv_sec && !timeout.tv_usec)
+    const struct duration timeout = socket_timeout(call, sends);
+    if (!timeout.ns)
         return -EINTR;
 
     int domain = 0;
-    size = sizeof domain;
+    socklen_t size = sizeof domain;
     SYSCALL(getsockopt, socket.fd, SOL_SOCKET, SO_DOMAIN, &domain, &size);
     const long timed_out =
         call->number == SYS_connect && domain != AF_UNIX ? -EINPROGRESS : -EAGAIN;
-    const struct moment deadline = moment_after(start, length_of_timeval(timeout));
+    const struct moment deadline = moment_after(start, timeout);
     for (;;) {
         long result = attempt_poll(frame, &socket, deadline);
         if (result > 0)
@@ -221,6 +232,37 @@ static long result_of(const ucontext_t *frame, const struct interruption *interr
 static void finish_failed_call(ucontext_t *frame, const struct interruption *interruption)
 {
     frame_finish_call(frame, result_of(frame, interruption));
+    guard_join(frame);
+}
+
+/* Goes on until a part ends early for a reason other than a stop. */
+static void finish_transfer(ucontext_t *frame, const struct interruption *interruption)
+{
+    const struct system_call call = frame_failed_call(frame, &interruption->sighting);
+    size_t done = (size_t)frame_call_result(frame);
+    for (struct transfer_part part; (part = transfer_after(&call, done)).size > 0;) {
+        const size_t stops_before = stops_taken;
+        const long result = socket_timeout(&part.call, part.sends).ns
+                                ? finish_on_socket(frame, &part.call, part.sends, clock_now())
+                                : attempt_unless_signalled(frame, &part.call);
+        if (result == STOPPED_AGAIN)
+            continue;
+        done += result > 0 ? (size_t)result : 0;
+        if (result <= 0 || ((size_t)result < part.size && stops_taken == stops_before))
+            break;
+    }
+    frame_finish_call(frame, (long)done);
+    guard_join(frame);
+}
+
+static void resume_transfer(ucontext_t *frame, const struct interruption *interruption)
+{
+    const struct system_call call = frame_failed_call(frame, &interruption->sighting);
+    if (nested_call_is_at(frame_pc(frame)) ||
+        !transfer_was_cut(&call, (size_t)frame_call_result(frame)))
+        return;
+    frame_remember_call(frame, call.number);
+    frame_continue_on_own_stack(frame, interruption, finish_transfer);
 }
 
 /* Whether the program's own instruction can make the call again. Its number must be in the code,
@@ -237,6 +279,7 @@ static void resume_failed_call(ucontext_t *frame, const struct interruption *int
 {
     struct system_call call = frame_failed_call(frame, &interruption->sighting);
     const struct blocking_call blocking = blocking_call_of(&call);
+    frame_remember_call(frame, call.number);
 
     /* A call that unblocks signals is how a program waits for one without a race. If the thread
      * was not seen asleep, its handler may have just run, and going on could be a hang. */
@@ -257,12 +300,14 @@ static void interrupt_repeated_call(ucontext_t *frame, const struct interruption
     (void)interruption;
     if (run_due_handler(frame, SA_RESTART))
         frame_cancel_repeat(frame);
+    guard_join(frame);
 }
 
 void interrupted_call_resume(ucontext_t *frame, const struct interruption *interruption)
 {
     const struct call_sighting *const sighting = &interruption->sighting;
     struct attempt *const outer = attempt_under(frame);
+    stops_taken++;
     if (outer) {
         /* Arms an SS_AUTODISARM stack again, as sigreturn would. */
         if (frame->uc_stack.ss_flags < 0)
@@ -271,6 +316,8 @@ void interrupted_call_resume(ucontext_t *frame, const struct interruption *inter
     }
     if (frame_call_failed(frame))
         resume_failed_call(frame, interruption);
+    else if (frame_call_result(frame) > 0 && frame_call_returned(frame))
+        resume_transfer(frame, interruption);
     else if (frame_call_will_repeat(frame, sighting) && call_heeds_sa_restart(&sighting->call) &&
              handler_is_due(frame, SA_RESTART))
         frame_continue_on_own_stack(frame, interruption, interrupt_repeated_call);

@@ -93,13 +93,23 @@ static bool count_line(const char *line, void *count)
     return true;
 }
 
-int proc_spare_mappings(size_t *count)
+int proc_read_number(const char *path, size_t *number)
+{
+    return visit_lines(path, background_buffer, read_number, number);
+}
+
+size_t proc_mapping_limit(void)
 {
     size_t limit = 65530; /* the kernel's default, for a /proc that hides its sys folder */
+    proc_read_number("/proc/sys/vm/max_map_count", &limit);
+    return limit;
+}
+
+int proc_spare_mappings(size_t *count)
+{
     size_t used = 0;
-    visit_lines("/proc/sys/vm/max_map_count", background_buffer, read_number, &limit);
     const int error = visit_lines("/proc/thread-self/maps", background_buffer, count_line, &used);
-    *count = excess(limit, used);
+    *count = excess(proc_mapping_limit(), used);
     return error;
 }
 

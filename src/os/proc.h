@@ -18,7 +18,12 @@ size_t take_number(const char **cursor, unsigned base);
 
 int proc_resident_bytes(size_t *bytes);
 
-/* The two below share a buffer: only the background thread may call them. */
+/* Those below share a buffer: only the background thread may call them. */
+
+/* The number that a file starts with. */
+int proc_read_number(const char *path, size_t *number);
+
+size_t proc_mapping_limit(void);
 
 /* How many more mappings the process may have. */
 int proc_spare_mappings(size_t *count);

@@ -2,6 +2,8 @@
 
 #include "base/bits.h"
 #include "os/arch.h"
+#include "os/control_block.h"
+#include "os/shared_stub.h"
 #include "os/vm.h"
 
 #include <cpuid.h>
@@ -10,8 +12,8 @@
 #include <string.h>
 
 enum {
-    SYSCALL_LENGTH = 2,
     LONGEST_LOADS = 20,
+    ROOMY_STACK = 32 * KIB,
     XSAVE_LEAF = 0xd,
     XSAVE_ALIGNMENT = 64,
     FIRST_EXTENSION = 2, /* after the x87 and SSE registers */
@@ -65,14 +67,18 @@ static uintptr_t end_of_last_call(const ucontext_t *frame)
     return (uintptr_t)frame->uc_mcontext.gregs[REG_RCX];
 }
 
-bool frame_call_failed(const ucontext_t *frame)
+bool frame_call_returned(const ucontext_t *frame)
 {
-    return frame->uc_mcontext.gregs[REG_RAX] == -EINTR &&
-           end_of_last_call(frame) == frame_pc(frame) &&
+    return end_of_last_call(frame) == frame_pc(frame) &&
            memcmp((const char *)frame_pc(frame) - SYSCALL_LENGTH, "\x0f\x05", SYSCALL_LENGTH) == 0;
 }
 
-static struct system_call call_in(const ucontext_t *frame, long number)
+bool frame_call_failed(const ucontext_t *frame)
+{
+    return frame_call_result(frame) == -EINTR && frame_call_returned(frame);
+}
+
+struct system_call frame_call(const ucontext_t *frame, long number)
 {
     const greg_t *const r = frame->uc_mcontext.gregs;
     return (struct system_call){
@@ -81,7 +87,7 @@ static struct system_call call_in(const ucontext_t *frame, long number)
 
 bool frame_matches(const ucontext_t *frame, const struct call_sighting *sighting)
 {
-    const struct system_call call = call_in(frame, sighting->call.number);
+    const struct system_call call = frame_call(frame, sighting->call.number);
     return sighting->pc == end_of_last_call(frame) && sighting->sp == frame_sp(frame) &&
            memcmp(&call, &sighting->call, sizeof call) == 0;
 }
@@ -120,11 +126,21 @@ long frame_call_number_in_code(const ucontext_t *frame)
     return UNKNOWN_CALL;
 }
 
+/* The kernel clears uc_link, and never reads it. */
+void frame_remember_call(ucontext_t *frame, long number)
+{
+    frame->uc_link = (ucontext_t *)(number + 1);
+}
+
 struct system_call frame_failed_call(const ucontext_t *frame, const struct call_sighting *sighting)
 {
+    if (frame->uc_link)
+        return frame_call(frame, (long)frame->uc_link - 1);
     if (frame_matches(frame, sighting))
         return sighting->call;
-    return call_in(frame, frame_call_number_in_code(frame));
+    const long announced = shared_stub_number(frame);
+    return frame_call(frame,
+                      announced != UNKNOWN_CALL ? announced : frame_call_number_in_code(frame));
 }
 
 void frame_repeat_call(ucontext_t *frame, long number)
@@ -155,11 +171,21 @@ static struct range frame_extent(const ucontext_t *frame)
                           (uintptr_t)frame->uc_mcontext.fpregs + size};
 }
 
-static bool has_shadow_stack(void)
+bool has_shadow_stack(void)
 {
     uintptr_t pointer = 0;
     __asm__ volatile("rdsspq %0" : "+r"(pointer)); /* does nothing without one */
     return pointer != 0;
+}
+
+ucontext_t *frame_move_below(ucontext_t *frame, uintptr_t top)
+{
+    const struct range old = frame_extent(frame);
+    const uintptr_t shift = align_down(top - old.end, XSAVE_ALIGNMENT);
+    memmove((void *)(old.start + shift), (const void *)old.start, range_length(old));
+    ucontext_t *const moved = (ucontext_t *)((uintptr_t)frame + shift);
+    moved->uc_mcontext.fpregs = (fpregset_t)((uintptr_t)frame->uc_mcontext.fpregs + shift);
+    return moved;
 }
 
 void frame_continue_on_own_stack(ucontext_t *frame, const struct interruption *interruption,
@@ -167,6 +193,7 @@ void frame_continue_on_own_stack(ucontext_t *frame, const struct interruption *i
 {
     const struct range alternate = frame_alternate_stack(frame);
     if (!range_holds(alternate, (uintptr_t)frame) || range_holds(alternate, frame_sp(frame)) ||
+        (range_length(alternate) >= ROOMY_STACK && !is_on_own_stack(frame_sp(frame))) ||
         !frame->uc_mcontext.fpregs || has_shadow_stack()) {
         rest(frame, interruption);
         return;
@@ -175,15 +202,11 @@ void frame_continue_on_own_stack(ucontext_t *frame, const struct interruption *i
         frame_sp(frame) - RED_ZONE - sizeof *kept, _Alignof(struct interruption));
     *kept = *interruption;
 
-    const struct range old = frame_extent(frame);
-    const uintptr_t shift = align_down((uintptr_t)kept - old.end, XSAVE_ALIGNMENT);
-    memcpy((void *)(old.start + shift), (const void *)old.start, range_length(old));
-    ucontext_t *const moved = (ucontext_t *)((uintptr_t)frame + shift);
-    moved->uc_mcontext.fpregs = (fpregset_t)((uintptr_t)frame->uc_mcontext.fpregs + shift);
+    ucontext_t *const moved = frame_move_below(frame, (uintptr_t)kept);
     __asm__ volatile("mov %[sp], %%rsp\n"
                      "jmp *%[rest]"
                      :
-                     : [sp] "r"(old.start + shift), [rest] "r"(rest), "D"(moved), "S"(kept)
+                     : [sp] "r"((void **)moved - 1), [rest] "r"(rest), "D"(moved), "S"(kept)
                      : "memory");
     __builtin_unreachable();
 }
@@ -193,8 +216,6 @@ extern HIDDEN const char nested_call_opened[];
 extern HIDDEN const char nested_call_returned[];
 _Static_assert(offsetof(struct nested_call, mask) == 56, "the offsets below");
 _Static_assert(SYS_rt_sigprocmask == 14 && SIG_SETMASK == 2, "the numbers below");
-
-#define HIDDEN_LABEL(name) ".globl " #name "\n.hidden " #name "\n" #name ":\n"
 
 /* clang-format off */
 __asm__(".pushsection .text\n"

@@ -8,12 +8,22 @@
 
 enum {
     RED_ZONE = 128,
+    SYSCALL_LENGTH = 2,
     UNKNOWN_CALL = -1,
+    STACK_DISARMS = INT32_MIN, /* SS_AUTODISARM, which glibc does not name */
 };
+
+/* For assembly. */
+#define HIDDEN_LABEL(name) ".globl " #name "\n.hidden " #name "\n" #name ":\n"
 
 /* A signal mask as the kernel has it. */
 typedef uint64_t signal_set;
 #define ALL_SIGNALS UINT64_MAX
+
+static inline signal_set signal_bit(int signal)
+{
+    return (signal_set)1 << (signal - 1);
+}
 
 /* The argument of rt_sigaction. */
 struct signal_action {
@@ -38,6 +48,16 @@ static inline signal_set frame_mask(const ucontext_t *frame)
     return frame->uc_sigmask.__val[0];
 }
 
+static inline void frame_set_mask(ucontext_t *frame, signal_set mask)
+{
+    frame->uc_sigmask.__val[0] = mask;
+}
+
+static inline long frame_call_result(const ucontext_t *frame)
+{
+    return frame->uc_mcontext.gregs[REG_RAX];
+}
+
 static inline struct range frame_alternate_stack(const ucontext_t *frame)
 {
     return range_at(frame->uc_stack.ss_sp, frame->uc_stack.ss_size);
@@ -49,7 +69,8 @@ void frame_learn_layout(void);
 typedef void range_visitor(struct range range, void *context);
 void frame_visit_registers(const ucontext_t *frame, range_visitor *visit, void *context);
 
-/* Whether a system call has just returned EINTR, and frame_finish_call was not its source. */
+/* Whether a system call has just returned, or returned EINTR, and not by frame_finish_call. */
+bool frame_call_returned(const ucontext_t *frame);
 bool frame_call_failed(const ucontext_t *frame);
 
 /* Whether the thread is about to make this call again, because a signal interrupted it. */
@@ -58,6 +79,8 @@ bool frame_call_will_repeat(const ucontext_t *frame, const struct call_sighting 
 /* The call that failed. The kernel keeps no record of its number: that comes from the sighting or
  * from the code, or is UNKNOWN_CALL. */
 struct system_call frame_failed_call(const ucontext_t *frame, const struct call_sighting *sighting);
+struct system_call frame_call(const ucontext_t *frame, long number);
+void frame_remember_call(ucontext_t *frame, long number); /* for a later pause */
 long frame_call_number_in_code(const ucontext_t *frame);
 bool frame_matches(const ucontext_t *frame, const struct call_sighting *sighting);
 
@@ -66,9 +89,15 @@ void frame_repeat_call(ucontext_t *frame, long number);
 void frame_finish_call(ucontext_t *frame, long result);
 void frame_cancel_repeat(ucontext_t *frame);
 
+/* Frames cannot be moved if there is one. */
+bool has_shadow_stack(void);
+
+/* Copies the frame to where the kernel would have put it on a stack with this top. */
+ucontext_t *frame_move_below(ucontext_t *frame, uintptr_t top);
+
 /* Calls `rest` as the end of the handler. If the signal took the thread to its alternate stack,
  * which may have room for only one frame, the frame first moves to the stack that it came from,
- * and this does not return. */
+ * and this does not return. A coroutine's stack, such as Go's, may have less room still. */
 typedef void handler_rest(ucontext_t *frame, const struct interruption *interruption);
 void frame_continue_on_own_stack(ucontext_t *frame, const struct interruption *interruption,
                                  handler_rest *rest);

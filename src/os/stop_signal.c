@@ -1,6 +1,7 @@
 #include "os/stop_signal.h"
 
 #include "os/arch.h"
+#include "os/guarded_thread.h"
 #include "os/interrupted_call.h"
 #include "os/no_stop.h"
 #include "os/process.h"
@@ -43,9 +44,14 @@ static void wait_at_gate(struct stopped_thread *self)
         SYSCALL(futex, &openings, FUTEX_WAIT_PRIVATE, seen);
 }
 
+bool is_stop_signal(const siginfo_t *info)
+{
+    return info->si_signo == STOP_SIGNAL && info->si_code == SI_TIMER && info->si_ptr == &open_gate;
+}
+
 static void on_signal(int signal, siginfo_t *info, void *frame)
 {
-    if (info->si_code != SI_TIMER || info->si_ptr != &open_gate) {
+    if (!is_stop_signal(info)) {
         glibc_handler(signal, info, frame);
         return;
     }
@@ -61,6 +67,7 @@ static void on_signal(int signal, siginfo_t *info, void *frame)
     else if (!thread_is_quiet(self.id))
         wait_at_gate(&self);
     interrupted_call_resume(frame, &interruption);
+    guard_join(frame);
 }
 
 int stop_signal_install(void)
@@ -76,6 +83,14 @@ int stop_signal_install(void)
     action.flags |= SA_RESTART | SA_ONSTACK;
     action.mask = ALL_SIGNALS;
     return (int)-SYSCALL(rt_sigaction, STOP_SIGNAL, &action, NULL, sizeof action.mask);
+}
+
+void stop_signal_set_mask(signal_set mask)
+{
+    struct signal_action action = {0};
+    SYSCALL(rt_sigaction, STOP_SIGNAL, NULL, &action, sizeof mask);
+    action.mask = mask;
+    SYSCALL(rt_sigaction, STOP_SIGNAL, &action, NULL, sizeof mask);
 }
 
 /* execve discards pending signals that claim to be a timer's. Any other would outlive the handler,

@@ -3,6 +3,7 @@
 
 #include "os/signal_frame.h"
 
+#include <signal.h>
 #include <sys/types.h>
 
 /* glibc's SIGSETXID, which it lets no program block, wait for or handle. */
@@ -23,6 +24,12 @@ struct stopped_thread {
 /* These return 0 or an errno. glibc must have installed its handler, as pthread_create does. */
 int stop_signal_install(void);
 int stop_signal_send(pid_t thread);
+
+/* Sets what its handler blocks: ALL_SIGNALS, except in a pause whose work checks the others. */
+void stop_signal_set_mask(signal_set mask);
+
+/* False for one of glibc's. */
+bool is_stop_signal(const siginfo_t *info);
 
 /* While the gate is closed, a thread that takes the signal stops. Otherwise it goes on. */
 void gate_close(void);

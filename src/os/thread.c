@@ -2,6 +2,7 @@
 
 #include "base/fatal.h"
 #include "os/arch.h"
+#include "os/guard_hold.h"
 #include "os/process.h"
 #include "os/snapshot_process.h"
 
@@ -86,6 +87,7 @@ int quiet_thread_start(struct quiet_thread *thread, void (*body)(void))
     thread->id = 0;
     thread->stopping = false;
 
+    guard_hold();
     sigset_t all;
     sigset_t saved;
     sigfillset(&all);
@@ -99,6 +101,7 @@ int quiet_thread_start(struct quiet_thread *thread, void (*body)(void))
     /* Until it has enrolled, a pause would stop it, and might then wait for its help. */
     while (!error && !thread->id)
         SYSCALL(futex, &thread->id, FUTEX_WAIT_PRIVATE, 0);
+    guard_release();
     return error;
 }
 
@@ -115,6 +118,7 @@ void quiet_thread_rouse(struct quiet_thread *thread)
 
 void quiet_thread_stop(struct quiet_thread *thread)
 {
+    guard_hold(); /* an exiting thread frees blocks */
     thread->stopping = true;
     quiet_thread_rouse(thread);
 
@@ -122,6 +126,7 @@ void quiet_thread_stop(struct quiet_thread *thread)
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     pthread_join(thread->handle, NULL);
     pthread_setcancelstate(cancel_state, NULL);
+    guard_release();
 
     /* The join returns while the thread is still exiting. Its id goes away under the lock on the
      * signal handlers, in the same step that unlinks it; sigpending waits for that lock. */

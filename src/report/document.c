@@ -84,8 +84,7 @@ static void write_sensor(struct json_writer *json, const struct document *docume
 {
     const struct sensor_statistics statistics = sensor_statistics();
     json_open_object(json, "sensor");
-    json_string(json, "name", document->options->sensor == SENSOR_OFF ? "off" : "accessed");
-    json_null(json, "faults");
+    write_sensor_kind(json, document->options->sensor);
     json_number(json, "windows", statistics.windows);
     json_number(json, "probes", statistics.probes);
     json_seconds_if(json, "window_seconds", statistics.windows > 0, statistics.latest_window);
@@ -164,6 +163,9 @@ static void write_site(struct json_writer *json, const struct document *document
     json_number(json, "samples", site->samples);
     json_number(json, "probed_pages", (uint64_t)(site->probed_pages + 0.99));
     json_string(json, "placement", main_placement(site));
+    const bool is_in_peak = id.index < document->peak->site_count;
+    write_site_use(json, &site->groups, is_in_peak ? &document->peak->sites[id.index].groups : NULL,
+                   document->now->taken_at);
     if (document->peak->taken_at.ns) {
         json_open_object(json, "at_peak");
         write_usage(json, usage_at_peak(document, id));

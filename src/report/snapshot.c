@@ -43,12 +43,14 @@ static void attribute_part_of_pool(struct snapshot *snapshot, struct site_id id,
                                    struct pool_id pool, double part)
 {
     const struct hot_share verdict = verdict_of(group_of_pool(pool))->estimate;
+    const size_t bytes = (size_t)(part * (double)pool_usages[pool.index].live_bytes);
     struct site_usage *const site =
-        attribute(snapshot, id, (size_t)(part * (double)pool_usages[pool.index].live_bytes),
+        attribute(snapshot, id, bytes,
                   is_shared(pool) ? PLACED_IN_SHARED_SLABS : PLACED_IN_OWN_SLABS, verdict);
     if (site) {
         site->samples += id.index != OTHER_SITE.index;
         site->probed_pages += part * verdict.pages;
+        site_groups_add(&site->groups, group_of_pool(pool), bytes);
     }
 }
 
@@ -82,6 +84,7 @@ static void attribute_if_large(const struct span *span, void *snapshot)
                                               span->live_bytes, PLACED_AS_LARGE, verdict->estimate);
     if (!site)
         return;
+    site_groups_add(&site->groups, span->group, span->live_bytes);
     site->samples += span->range.start == span->large_block;
     if (site->placed_bytes[PLACED_AS_LARGE] == span->live_bytes)
         site->probed_pages += verdict->estimate.pages;

@@ -6,6 +6,7 @@
 
 #include "base/duration.h"
 #include "malloc/sites.h"
+#include "report/touches.h"
 
 struct usage {
     size_t live_bytes;
@@ -25,6 +26,7 @@ struct site_usage {
     size_t placed_bytes[PLACEMENT_COUNT];
     size_t samples;
     double probed_pages;
+    struct site_groups groups;
 };
 
 struct snapshot {

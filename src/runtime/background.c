@@ -12,6 +12,7 @@
 #include "os/sandbox.h"
 #include "os/thread.h"
 #include "policy/schedule.h"
+#include "profile/profile.h"
 #include "runtime/chores.h"
 #include "runtime/leak_chores.h"
 
@@ -68,6 +69,8 @@ static void work(void)
     leak_chores_attach();
     if (error)
         note_set(NOTE_NO_PROC, error);
+    else if (settings.sensor == SENSOR_MPROTECT)
+        profile_attach();
     while (quiet_thread_sleep(&thread, chores_run(!error)))
         continue;
     leak_chores_detach();
@@ -99,7 +102,7 @@ static void stop(void)
 
 static bool is_wanted(void)
 {
-    return peak_footprint() >= WATCHED_HEAP_BYTES ||
+    return peak_footprint() >= watched_heap_bytes(settings.sensor == SENSOR_MPROTECT) ||
            (settings.report[0] && settings.report_interval.ns > 0) || leak_chores_want_thread();
 }
 

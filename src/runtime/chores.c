@@ -6,6 +6,7 @@
 #include "malloc/upkeep.h"
 #include "os/process.h"
 #include "policy/schedule.h"
+#include "profile/profile.h"
 #include "report/report.h"
 #include "runtime/leak_chores.h"
 #include "sense/sensor.h"
@@ -73,12 +74,15 @@ struct moment chores_run(bool may_open_files)
 {
     const struct moment next_collection = leak_chores_run();
     cpu_counted = clock_thread_cpu();
-    struct moment next = decay_when_due();
+    const struct moment watch_end = profile_collect();
+    struct moment next = watch_end.ns ? watch_end : decay_when_due();
     struct moment first_report = next;
     if (may_open_files && settings.sensor != SENSOR_OFF) {
         first_report = sense_when_due();
         next = earlier(next, first_report);
     }
+    if (may_open_files && settings.sensor == SENSOR_MPROTECT)
+        next = earlier(next, profile_watch(due.window));
     if (may_open_files && report_is_wanted() && settings.report_interval.ns != 0)
         next = earlier(next, report_when_due(first_report));
     count_cpu_time();
@@ -99,4 +103,5 @@ void chores_reset_in_child(void)
     store_relaxed(&cpu_ns, 0);
     leak_chores_reset_in_child();
     sensor_reset_in_child();
+    profile_reset_in_child();
 }

@@ -9,6 +9,7 @@
 #include "malloc/tracking.h"
 #include "managed/memory.h"
 #include "os/event.h"
+#include "os/guard_hold.h"
 #include "os/process.h"
 #include "os/program_signals.h"
 #include "os/resources.h"
@@ -101,11 +102,13 @@ static bool collect(bool is_awaited, bool is_last)
                                            managed_visit_memory,
                                            is_last ? background_is_stopping : is_no_longer_wanted};
     is_collecting = true;
+    guard_hold();
     leak_pacer_begin();
     int error = attach_error ? attach_error : collect_blocks(&order);
     for (size_t tries = 1; is_awaited && error == ETIMEDOUT && tries < REQUEST_ATTEMPTS; tries++)
         error = collect_blocks(&order);
     leak_pacer_end(!error);
+    guard_release();
     is_collecting = false;
 
     if (error == ECANCELED && order.should_give_up())

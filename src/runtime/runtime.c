@@ -58,7 +58,7 @@ int runtime_report_now(const char *path)
 static void write_last_report(enum report_reason reason)
 {
     if (has_malloc_heap && settings.sensor != SENSOR_OFF && !background_has_run() &&
-        peak_footprint() < WATCHED_HEAP_BYTES)
+        peak_footprint() < watched_heap_bytes(settings.sensor == SENSOR_MPROTECT))
         note_set(NOTE_HEAP_TOO_SMALL, 0);
     report_write(reason, NULL, chores_cpu_time());
     note_clear(NOTE_HEAP_TOO_SMALL);

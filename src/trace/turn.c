@@ -1,5 +1,6 @@
 #include "trace/turn.h"
 
+#include "os/guard_hold.h"
 #include "os/thread.h"
 #include "trace/workers.h"
 
@@ -19,10 +20,12 @@ void turn_take(void)
     waiting++;
     lock_acquire(&lock);
     waiting--;
+    guard_hold();
 }
 
 void turn_end(void)
 {
+    guard_release();
     lock_release(&lock);
 }
 

@@ -1,5 +1,6 @@
 /* Stopping the world, finding roots and using the workers are for one thread at a time: the one
- * whose turn it is. A fork waits for the turn to end. */
+ * whose turn it is. A fork waits for the turn to end. Taking it ends the mprotect sensor's watch.
+ */
 #pragma once
 
 #include "base/lock.h"

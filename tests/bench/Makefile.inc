@@ -6,6 +6,7 @@ include tests/bench/leaks/Makefile.inc
 bench_programs = $(leak_bench_programs) \
 	bin/bench/micro bin/bench/launch bin/bench/malloc-owner bin/bench/half-hot \
 	bin/bench/nothing bin/bench/managed-hotheap bin/bench/managed-malloc bin/bench/managed-bdwgc
+bench_programs += bin/bench/hot-shares
 EXTRA_PROGRAMS = $(bench_programs)
 CLEANFILES += $(bench_programs)
 
@@ -18,6 +19,8 @@ bin_bench_micro_SOURCES = \
 	tests/bench/micro/churn.c tests/bench/micro/growth.c tests/bench/micro/threads.c
 bin_bench_half_hot_CFLAGS = $(bench_cflags)
 bin_bench_half_hot_SOURCES = tests/bench/programs/half_hot.c
+bin_bench_hot_shares_CFLAGS = $(bench_cflags) -fno-optimize-sibling-calls
+bin_bench_hot_shares_SOURCES = tests/bench/programs/hot_shares.c
 bin_bench_nothing_CFLAGS = $(bench_cflags)
 bin_bench_nothing_SOURCES = tests/bench/programs/nothing.c
 bin_bench_launch_SOURCES = tests/bench/programs/launch.c

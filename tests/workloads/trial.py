@@ -38,26 +38,37 @@ def is_under_watch(report: Report) -> bool:
 
 
 class Trial:
-    """Owns a folder, which holds the run's working files, output and reports."""
+    """Owns a folder, which holds the run's working files, output and reports.
 
-    def __init__(self, folder: Path, preload: bool):
-        self.preload = preload
-        self.folder = folder / ("hotheap" if preload else "glibc")
+    With `profiles` the sensor is mprotect, and the process is held until it has taken
+    `least_faults`.
+    """
+
+    def __init__(self, folder: Path, preload: bool, profiles: bool = False, least_faults: int = 0):
+        self.preload, self.profiles, self.least_faults = preload, profiles, least_faults
+        self.folder = folder / ("profiled" if profiles else "hotheap" if preload else "glibc")
         self._reports = self.folder / "reports"
         self._reports.mkdir(parents=True)
 
     def environment(self, **variables: str) -> dict[str, str]:
         options = [os.environ.get("HOTHEAP_TEST_OPTIONS"), f"report={self._reports}/%p.json"]
+        options.append("sensor=mprotect" if self.profiles else None)
         joined = ",".join(filter(None, options)) if self.preload else ""
         return harness.environment(self.preload, joined, **variables)
 
     def reports(self, pid: int | str = "*") -> list[Report]:
         return [json.loads(path.read_text()) for path in self._reports.glob(f"{pid}.json")]
 
+    def faults(self, pid: int | str = "*") -> int:
+        return sum(report["sensor"]["faults"] or 0 for report in self.reports(pid))
+
     def wait_until_watched(self, process: subprocess.Popen[bytes]) -> None:
         """Under the preload, returns once the process's own report shows the sensor at work."""
         deadline = time.monotonic() + harness.TIMEOUT_SECONDS
-        while self.preload and not any(map(is_under_watch, self.reports(process.pid))):
+        while self.preload and not (
+            any(map(is_under_watch, self.reports(process.pid)))
+            and self.faults(process.pid) >= self.least_faults
+        ):
             assert process.poll() is None, f"status {process.returncode}; see {self.folder}"
             assert time.monotonic() < deadline, f"no samples or no window; see {self.folder}"
             time.sleep(0.05)

@@ -9,5 +9,8 @@ enum {
 int run_command(char **words);
 void print_run_help(void);
 
+int profile_command(char **words);
+void print_profile_help(void);
+
 int report_command(char **words);
 void print_report_help(void);

@@ -16,6 +16,8 @@ static const struct command {
     const char *purpose;
 } commands[] = {
     {"run", run_command, print_run_help, "run a program on hotheap's malloc and sum up its heap"},
+    {"profile", profile_command, print_profile_help,
+     "the same, and show which code and threads touch each site's memory"},
     {"report", report_command, print_report_help, "show a saved report, with names for its sites"},
 };
 

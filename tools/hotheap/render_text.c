@@ -8,6 +8,7 @@
 #include "report.h"
 #include "rows.h"
 #include "terminal.h"
+#include "use_text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -110,8 +111,10 @@ static void print_sites(FILE *out, const json_t *report, enum view view, size_t 
         print_cells(out, view, "allocated", "live", "hot", "cold", "verdict");
         fputs("site < its callers\n", out);
     }
-    for (size_t i = 0; i < shown; i++)
+    for (size_t i = 0; i < shown; i++) {
         print_row(out, view, &rows.all[i]);
+        print_use(out, report, &rows.all[i]);
+    }
     print_rest(out, rows, shown, "site");
     rows_free(rows);
 }

@@ -78,7 +78,12 @@ void resolve_frames(json_t *report, const char *debug_folder)
     const size_t module_count = json_array_size(json_object_get(report, "modules"));
     const struct resolver resolver = {report, debug_folder,
                                       allocated(calloc(module_count + 1, sizeof(struct module *)))};
-    resolve_sites(&resolver, json_object_get(report, "sites"));
+    const json_t *const sites = json_object_get(report, "sites");
+    resolve_sites(&resolver, sites);
+    for (size_t i = 0; i < json_array_size(sites); i++) {
+        const json_t *const touches = json_object_get(json_array_get(sites, i), "touches");
+        resolve_sites(&resolver, json_object_get(touches, "code"));
+    }
     resolve_sites(&resolver, managed_part(report, "conservative_sites"));
     for (size_t i = 0; i < module_count; i++)
         module_close(resolver.modules[i]);

@@ -57,6 +57,8 @@ static int by_weight(const void *left, const void *right)
 
 static void absorb(struct row *row, const struct row *other)
 {
+    if (other->weight > row->weight)
+        row->item = other->item;
     row->weight += other->weight;
     row->live_bytes += other->live_bytes;
     row->hot_bytes += other->hot_bytes;
@@ -102,6 +104,7 @@ static struct rows rows_from(const json_t *report, struct table table)
         struct row row =
             row_of(table.moment ? json_object_get(item, table.moment) : item, table.weight);
         if (row.weight > 0) {
+            row.item = item;
             row.label = table.label(report, item);
             rows.all[rows.count++] = row;
         }

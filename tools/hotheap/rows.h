@@ -14,7 +14,8 @@ enum view {
 /* One or more sites or types with the same label. */
 struct row {
     char *label;
-    double weight; /* what the view ranks by */
+    const json_t *item; /* the heaviest of them */
+    double weight;      /* what the view ranks by */
     double live_bytes, hot_bytes, cold_bytes, pinned_bytes;
     double direct_bytes, lost_blocks;
     bool measured;

@@ -85,16 +85,26 @@ static int run(struct run_request *request)
     return status;
 }
 
-int run_command(char **words)
+static int parse_and_run(char **words, bool profiles)
 {
     struct run_request request;
     int status = EXIT_SUCCESS;
-    if (!run_request_parse(&request, words))
+    if (!run_request_parse(&request, words, profiles))
         status = EXIT_USAGE;
     else if (request.wants_help)
-        print_run_help();
+        (profiles ? print_profile_help : print_run_help)();
     else
         status = run(&request);
     suppressions_free(&request.suppressions);
     return status;
+}
+
+int run_command(char **words)
+{
+    return parse_and_run(words, false);
+}
+
+int profile_command(char **words)
+{
+    return parse_and_run(words, true);
 }

@@ -37,6 +37,13 @@ void print_run_help(void)
     puts("  -h, --help\n      show this");
 }
 
+void print_profile_help(void)
+{
+    puts("Usage: hotheap profile [-o FILE] [--OPTION=VALUE]... [--] COMMAND [ARGUMENT]...\n"
+         "Like hotheap run with --sensor=mprotect: also shows which code and threads touch each\n"
+         "site's memory, and how much of its pages they use. hotheap help run lists the options.");
+}
+
 /* Unlike the report option, -o takes any file name: "none", or one with a lone percent sign. */
 static bool set_output(struct options *options, const char *path)
 {
@@ -127,13 +134,15 @@ static bool is_consistent(const struct run_request *request)
     return !problem;
 }
 
-bool run_request_parse(struct run_request *request, char **words)
+bool run_request_parse(struct run_request *request, char **words, bool profiles)
 {
     *request = (struct run_request){0};
     options_set_defaults(&request->options);
     const char *const inherited = getenv("HOTHEAP_OPTIONS");
     if (inherited && !options_parse(&request->options, inherited, complain_of_variable))
         return false;
+    if (profiles)
+        request->options.sensor = SENSOR_MPROTECT;
     while (*words && is_flag(*words)) {
         const struct flag flag = flag_from(*words++);
         if (!take_flag(request, flag, &words))
@@ -144,7 +153,8 @@ bool run_request_parse(struct run_request *request, char **words)
     request->command = *words && strcmp(*words, "--") == 0 ? words + 1 : words;
     if (request->command[0] || request->wants_help)
         return true;
-    say("run needs a command: hotheap run [-o FILE] [--OPTION=VALUE]... [--] COMMAND");
+    const char *const name = profiles ? "profile" : "run";
+    say("%s needs a command: hotheap %s [-o FILE] [--OPTION=VALUE]... [--] COMMAND", name, name);
     return false;
 }
 

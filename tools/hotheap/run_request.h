@@ -13,7 +13,7 @@ struct run_request {
 };
 
 /* Returns false after a message. The caller frees the suppressions either way. */
-bool run_request_parse(struct run_request *request, char **words);
+bool run_request_parse(struct run_request *request, char **words, bool profiles);
 
 /* The value of HOTHEAP_OPTIONS that sets these options, for the caller to free. */
 char *options_as_variable(const struct options *options);

@@ -78,6 +78,18 @@ static const struct field frame[] = {
     FIELD("inlined", BOOLEAN),
     {0},
 };
+static const struct field touching_code[] = {
+    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
+    {0},
+};
+static const struct field touching_thread[] = {FIELD("id", COUNT), {0}};
+static const struct field touches[] = {
+    FIELD("reads", COUNT),
+    FIELD("writes", COUNT),
+    FIELD("code", OBJECT, .members = touching_code, .is_list = true),
+    FIELD("threads", OBJECT, .members = touching_thread, .is_list = true),
+    {0},
+};
 static const struct field site_peak[] = {TEMPERATURES, {0}};
 #define LEAK_FIGURES                                                                             \
     FIELD("reachable_bytes", COUNT), FIELD("leaked_bytes", COUNT), FIELD("direct_bytes", COUNT), \
@@ -113,6 +125,9 @@ static const struct field site[] = {
     FIELD("leaked_bytes", COUNT),
     FIELD("leaks", OBJECT, .members = site_leaks),
     FIELD("at_peak", OBJECT, .members = site_peak),
+    FIELD("idle_seconds", SECONDS),
+    FIELD("page_utilisation", FRACTION),
+    FIELD("touches", OBJECT, .members = touches),
     {0},
 };
 static const struct field moved[] = {

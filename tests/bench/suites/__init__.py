@@ -1,7 +1,8 @@
 """Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
 
 from bench.suites import (
-    compaction, configurations, layout, leaks, micro, pauses, programs, sensor, startup, touched,
+    compaction, configurations, layout, leaks, micro, pauses, profile, programs, sensor, startup,
+    touched,
     young,
 )
 
@@ -11,6 +12,8 @@ SUITES = (
     touched.SUITE,
     startup.SUITE,
     sensor.SUITE,
+    profile.COST_SUITE,
+    profile.SHARE_SUITE,
     leaks.SUITE,
     leaks.COST,
     leaks.TOOLS,
