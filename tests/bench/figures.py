@@ -10,6 +10,9 @@ LONGEST_STALL = Metric("Longest stall", "ms", 1e-3)
 LIMIT_OVER_LIVE = Metric("max_heap over live bytes", "times")
 RSS_IN_COLLECTION = Metric("Peak RSS in a collection", "MiB", MIB)
 IDLE_RSS = Metric("RSS when idle", "MiB", MIB)
+STEADY_RSS = Metric("Steady RSS", "MiB", MIB)
+REQUEST_TIME = Metric("Time per request", "ns", 1e-9)
+IDLE_REQUEST = Metric("p99 request for an idle record", "us", 1e-6)
 
 METRICS = {
     "pause_p99_ns": P99_PAUSE,
@@ -21,12 +24,16 @@ METRICS = {
     "rss_in_collection_bytes": RSS_IN_COLLECTION,
     "rss_after_collection_bytes": Metric("RSS after a collection", "MiB", MIB),
     "collecting_ns": Metric("Time in hh_collect", "s"),
+    "steady_rss_bytes": STEADY_RSS,
+    "request_ps": REQUEST_TIME,
+    "idle_request_p99_ns": IDLE_REQUEST,
+    "frozen_bytes": Metric("Frozen", "MiB", MIB),
     "idle_rss_bytes": IDLE_RSS,
     "settling_ns": Metric("Time until RSS settles", "s"),
 }
 
 # A workload writes whole numbers, and a name ends in their unit.
-DIVISORS = {"ns": 10**9, "ppm": 10**6, "bytes": 1}
+DIVISORS = {"ps": 10**12, "ns": 10**9, "ppm": 10**6, "bytes": 1}
 
 
 def read_figures(file: Path) -> dict[Metric, float]:

@@ -40,6 +40,9 @@ static const struct workload {
     {"growing-list", growing_list, false},
     {"mixed-churn", mixed_churn, false},
     {"die-off", die_off, false},
+    {"records-fixed", records_fixed, false},
+    {"records-drifting", records_drifting, false},
+    {"records-cycling", records_cycling, false},
 #ifndef BENCH_MALLOC
     {"lisp", lisp_one_thread, false},
     {"lisp-2-threads", lisp_two_threads, false},
@@ -120,6 +123,13 @@ static void print_statistics(void)
     PRINT(bytes_copied_by_helpers);
     PRINT(compactions);
     PRINT(bytes_slid);
+    PRINT(frozen_bytes);
+    PRINT(cold_storage_bytes);
+    PRINT(cold_links);
+    PRINT(bytes_frozen);
+    PRINT(bytes_reheated);
+    PRINT(cold_cycles);
+    PRINT(idle_threshold_ns);
 #endif
 }
 

@@ -28,6 +28,9 @@ uint64_t growing_tree(unsigned mib);
 uint64_t growing_list(unsigned mib);
 uint64_t mixed_churn(unsigned turnovers);
 uint64_t die_off(unsigned objects);
+uint64_t records_fixed(unsigned seconds);
+uint64_t records_drifting(unsigned seconds);
+uint64_t records_cycling(unsigned rounds);
 
 /* Only under a collector. */
 uint64_t lisp_one_thread(unsigned passes);

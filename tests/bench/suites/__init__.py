@@ -1,7 +1,7 @@
 """Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
 
 from bench.suites import (
-    compaction, configurations, layout, leaks, micro, pauses, profile, programs, sensor, startup,
+    cold, compaction, configurations, layout, leaks, micro, pauses, profile, programs, sensor, startup,
     touched,
     young,
 )
@@ -21,5 +21,6 @@ SUITES = (
     pauses.SUITE,
     young.SUITE,
     compaction.SUITE,
+    cold.SUITE,
     configurations.SUITE,
 )
