@@ -1,13 +1,8 @@
 /* Types, and new objects. */
 #include "api.h"
 
+#include "base/refuse.h"
 #include "managed/allocate.h"
-
-static void *refuse(int error)
-{
-    errno = error;
-    return NULL;
-}
 
 const hh_type *hh_type_define(const char *name, size_t size, size_t alignment,
                               const hh_field *fields, size_t field_count)

@@ -21,6 +21,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/base/lock.c src/base/lock.h \
 	src/base/notes.c src/base/notes.h \
 	src/base/range.h \
+	src/base/refuse.h \
 	src/base/settings.c src/base/settings.h \
 	src/os/arch.h \
 	src/os/atomic_file.c src/os/atomic_file.h \

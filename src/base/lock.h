@@ -18,6 +18,7 @@ enum lock_rank {
     LOCK_MUTATORS,
     LOCK_COLD,
     LOCK_MANAGED_PAGES,
+    LOCK_FREE_PAGES,
     LOCK_MARK_WORK,
     LOCK_SAMPLES,
     LOCK_SITES,

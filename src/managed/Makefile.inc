@@ -15,6 +15,7 @@ managed_sources = \
 	src/managed/copy.h \
 	src/managed/cycle.c src/managed/cycle.h \
 	src/managed/eden.c src/managed/eden.h \
+	src/managed/free_pages.c src/managed/free_pages.h \
 	src/managed/freeze.c src/managed/freeze.h \
 	src/managed/handles.c src/managed/handles.h \
 	src/managed/lanes.c src/managed/lanes.h \

@@ -5,6 +5,7 @@
 #include "managed/cold_segments.h"
 #include "managed/cycle.h"
 #include "managed/eden.h"
+#include "managed/free_pages.h"
 #include "managed/load_trace.h"
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
@@ -93,9 +94,9 @@ static bool colours_are_running_out(void)
 /* A core that is idle anyway can take the program's page faults. */
 static void warm_pages_ahead(void)
 {
-    if (needs_warm_pages() && usable_processors() > 1)
-        for (int frames = 0; frames < 4 && !eden_is_due() && warm_free_pages(); frames++)
-            continue;
+    for (int frames = 0; frames < 4 && needs_warm_pages() && !eden_is_due(); frames++)
+        if (usable_processors() == 1 || !warm_free_pages())
+            return;
 }
 
 static void watch_locality(struct moment now)

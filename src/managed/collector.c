@@ -5,6 +5,7 @@
 #include "managed/agenda.h"
 #include "managed/cold_tables.h"
 #include "managed/cycle.h"
+#include "managed/free_pages.h"
 #include "managed/handles.h"
 #include "managed/lanes.h"
 #include "managed/pacer.h"
@@ -222,9 +223,10 @@ static void thread_across_fork(enum fork_stage stage)
 void managed_across_fork(enum fork_stage stage)
 {
     static fork_handler *const in_lock_order[] = {
-        thread_across_fork,    turn_across_fork,      world_across_fork,    types_across_fork,
-        handles_across_fork,   pins_across_fork,      mutators_across_fork, cold_tables_across_fork,
-        page_pool_across_fork, mark_work_across_fork,
+        thread_across_fork,     turn_across_fork,        world_across_fork,
+        types_across_fork,      handles_across_fork,     pins_across_fork,
+        mutators_across_fork,   cold_tables_across_fork, page_pool_across_fork,
+        free_pages_across_fork, mark_work_across_fork,
     };
     run_fork_handlers(in_lock_order, COUNT_OF(in_lock_order), stage);
 }

@@ -34,15 +34,9 @@ void withdraw_refills(enum page_kind kind);
 struct page *unlist_young_pages(void);
 void list_young_page(struct page *page, uint8_t age);
 
-/* Gives free pages back to the system, from the top, until at most `kept_bytes` are resident. */
-void discard_free_pages(size_t kept_bytes);
-
 /* Whether the pages about to be taken would cause page faults, in a heap that is large enough for
  * those to matter. Safe from any thread. */
 bool needs_warm_pages(void);
-
-/* Faults the next 2 MiB of free pages in. Returns false if there was nothing to do. */
-bool warm_free_pages(void);
 
 size_t heap_bytes(void);
 size_t young_bytes(void);

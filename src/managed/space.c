@@ -67,6 +67,15 @@ size_t heap_limit(void)
                     excess(range_length(space.addresses), frozen + frozen / 4));
 }
 
+size_t next_page_in(const uint64_t *map, size_t from)
+{
+    const size_t end = load_relaxed(&space.page_count);
+    for (size_t index = from; index < end; index = align_up(index + 1, 64))
+        if (map[index / 64] >> index % 64)
+            return index + lowest_bit(map[index / 64] >> index % 64);
+    return end;
+}
+
 /* Reads first, so that the map of a page that was never used does not become resident. */
 void bitmap_clear_page(struct bitmap map, const struct page *page)
 {

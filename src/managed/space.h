@@ -135,6 +135,15 @@ static inline struct range used_addresses(void)
     return range_at((void *)space.addresses.start, load_relaxed(&space.page_count) * PAGE_BYTES);
 }
 
+/* For the maps that have a bit per page. */
+static inline bool is_page_in(const uint64_t *map, size_t index)
+{
+    return map[index / 64] & bit(index);
+}
+
+/* The first from `from` on, or the page count. */
+size_t next_page_in(const uint64_t *map, size_t from);
+
 ALWAYS_INLINE uint64_t *bitmap_word(struct bitmap map, uintptr_t address)
 {
     return &map.words[address / WORD_SPAN];

@@ -1,5 +1,6 @@
 #include "managed/types.h"
 
+#include "base/refuse.h"
 #include "managed/scan.h"
 #include "pages/metadata.h"
 
@@ -42,12 +43,6 @@ void types_start(void)
 size_t type_count(void)
 {
     return load_acquire(&count);
-}
-
-static const struct type *refuse(int error)
-{
-    errno = error;
-    return NULL;
 }
 
 static const struct type *_Atomic *bucket_of(const struct type *type)

@@ -130,9 +130,8 @@ void quiet_thread_stop(struct quiet_thread *thread)
 
     /* The join returns while the thread is still exiting. Its id goes away under the lock on the
      * signal handlers, in the same step that unlinks it; sigpending waits for that lock. */
-    const struct timespec nap = {.tv_nsec = 20000};
     while (SYSCALL(tgkill, process_id(), thread->id, 0) == 0)
-        SYSCALL(nanosleep, &nap);
+        thread_nap((struct duration){20000});
     uint64_t pending;
     SYSCALL(rt_sigpending, &pending, sizeof pending);
 }
