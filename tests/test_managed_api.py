@@ -1,21 +1,12 @@
 """Every function of hotheap.h, its errors, and the header itself."""
 
-import re
 import signal
 
 import pytest
 from harness import BUILD, SOURCE, run, succeed
+from managed_support import PROGRAMS, scenarios
 
-PROGRAMS = SOURCE / "tests/programs/managed"
 LANGUAGES = [("gcc", "c11"), ("clang", "c11"), ("g++", "c++11"), ("clang++", "c++11")]
-
-
-def scenarios(*programs):
-    return [
-        (program, name)
-        for program in programs
-        for name in re.findall(r"\bSCENARIO\((\w+)\)", (PROGRAMS / f"{program}.c").read_text())
-    ]
 
 
 @pytest.mark.parametrize("program, scenario", scenarios("types", "references", "lifetimes"))

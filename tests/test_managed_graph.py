@@ -23,20 +23,25 @@ CONFIGURATIONS = [
 ]
 
 STRESS = "stress=1,verify=1"
-CYCLES = 40
+
+# What a run must have seen before it ends. It fails if it cannot get there.
+RELOCATIONS = dict(cycles=40, by_mutators=1, by_collector=1)
+YOUNG = dict(young=20, in_cycles=1, survived=1, promoted=1, slides=1, slid=1)
+EVERYTHING = RELOCATIONS | YOUNG | dict(cut_short=1)
 
 
 @pytest.fixture
 def run_model(build_managed):
-    def run(compiler, *flags, options, preload=False, cycles=CYCLES):
+    def run(compiler, *flags, options, preload=False, odds=1000, least=EVERYTHING):
         seed = os.environ.get("HOTHEAP_TEST_SEED") or str(random.getrandbits(63))
         print(f"HOTHEAP_TEST_SEED={seed}")
         program = build_managed("stress/graph_model.c", *flags, compiler=compiler)
-        output = succeed(program, seed, cycles, options=options, preload=preload)
+        output = succeed(program, seed, odds, *(f"{name}={value}" for name, value in least.items()),
+                         options=options, preload=preload)
+        print(output)
         figures = {name: int(value) for name, value in map(str.split, output.splitlines())}
-        assert figures["seed"] == int(seed)
-        assert figures["nodes"] > 100 and figures["cycles"] >= cycles
-        assert figures["by_mutators"] > 0 and figures["by_collector"] > 0
+        assert figures["seed"] == int(seed) and figures["nodes"] > 100
+        assert not [name for name in least if figures[name] < least[name]]
 
     return run
 
@@ -56,9 +61,23 @@ def test_with_the_preload(run_model):
     run_model("gcc", "-O2", options=STRESS, preload=True)
 
 
-def test_with_parallel_marking(run_model):
-    run_model("gcc", "-O2", options=f"{STRESS},gc_threads=3")
+def test_with_parallel_marking_and_copying(run_model):
+    run_model("gcc", "-O2", options=f"{STRESS},gc_threads=3", least=EVERYTHING | dict(by_helpers=1))
 
 
 def test_without_stress(run_model):
-    run_model("gcc", "-O2", options="verify=1,relocate_all=on")
+    run_model("gcc", "-O2", options="verify=1,relocate_all=on", least=RELOCATIONS)
+
+
+def test_without_a_young_generation(run_model):
+    run_model("gcc", "-O2", options=f"{STRESS},young=off", least=RELOCATIONS | dict(slid=1))
+
+
+@pytest.mark.parametrize("options, also", [
+    ("pause_target=1s", {}),
+    ("pause_target=1s,gc_threads=3,relocate_all=on", dict(by_helpers=1, by_mutators=1)),
+    ("pause_target=100us", dict(cut_short=1)),
+])
+def test_young_without_stress(run_model, options, also):
+    run_model("gcc", "-O2", options=f"verify=1,young=on,young_size=1M,{options}", odds=4000,
+              least=YOUNG | also)

@@ -4,6 +4,7 @@ import platform
 
 import pytest
 from harness import succeed
+from managed_support import ON_DEMAND
 
 pytestmark = pytest.mark.skipif(platform.machine() != "x86_64", reason="uses the x86 trap flag")
 
@@ -51,3 +52,33 @@ def test_resuming_in_any_phase(step_through, operation):
 @pytest.mark.parametrize("operation", OPERATIONS)
 def test_resuming_while_marking(step_through, operation):
     step_through(operation, "marking", "gcc", "-O2", "relocate_all=on,gc_threads=1")
+
+
+YOUNG_OPERATIONS = ["store_into_old", "store_into_ageing", "allocate"]
+
+
+@pytest.fixture
+def step_through_young(build_managed):
+    def run(operation, event, compiler="gcc", level="-O2"):
+        program = build_managed("programs/managed/single_step_young.c", level, compiler=compiler)
+        output = succeed(program, operation, event, preload=False, options=ON_DEMAND)
+        trials, old_to_young, moves = map(int, output.split())
+        assert trials >= 8, "neither path is shorter"
+        return trials, old_to_young, moves
+
+    return run
+
+
+@pytest.mark.parametrize("operation", YOUNG_OPERATIONS)
+@pytest.mark.parametrize("compiler, level", [("gcc", "-O2"), ("clang", "-O2"), ("gcc", "-O0")])
+def test_across_a_young_collection(step_through_young, operation, compiler, level):
+    trials, old_to_young, moves = step_through_young(operation, "collect_young", compiler, level)
+    assert old_to_young > trials / 2 and moves > trials / 2
+
+
+@pytest.mark.parametrize("operation", YOUNG_OPERATIONS)
+@pytest.mark.parametrize("event", [
+    "collect_until_old", "cut_short", "slide_neighbours", "fork_and_collect",
+])
+def test_across_the_end_of_youth(step_through_young, operation, event):
+    step_through_young(operation, event)

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from harness import COMMAND, SOURCE, resolved, succeed
+from managed_support import ON_DEMAND
 
 CELLS = 10_000
 HOLDERS = 100
@@ -37,12 +38,28 @@ def test_null_before_the_first_cycle(managed_after):
     for key in ("live_bytes", "hot_bytes", "cold_bytes", "pinned_bytes", "page_utilisation"):
         assert managed[key] is None, key
     assert managed["pauses"]["p99_seconds"] is managed["pauses"]["max_seconds"] is None
+    assert managed["young"]["tenuring_age"] is None
+    assert managed["young"]["collections"] == managed["compactions"] == 0
 
 
 def test_keys_are_the_documented_ones(managed_after):
     section = (SOURCE / "docs/report.md").read_text().split("### managed")[1].split("###")[0]
     first_column = " ".join(re.findall(r"^\|(.*?)\|", section, re.MULTILINE))
     assert set(managed_after("every_kind")) == set(re.findall(r"`(\w+)`", first_column))
+
+
+def test_young_collections_and_slides(build_managed, report):
+    output = succeed(build_managed("programs/managed/reported.c"), "young_and_slid", preload=False,
+                     options=f"{ON_DEMAND},report={report}")
+    compactions, slid, *young = figures = [int(line) for line in output.split()]
+    assert min(figures) > 0
+    managed = resolved(report)["managed"]
+    assert (managed["compactions"], managed["moved_bytes"]["by_sliding"]) == (compactions, slid)
+    keys = ("heap_bytes", "eden_bytes", "tenuring_age", "collections", "cut_short",
+            "allocated_bytes", "survived_bytes", "promoted_bytes")
+    assert managed["young"] == dict(zip(keys, young, strict=True))
+    [row] = re.findall(r"^\| `young` \|(.*)", (SOURCE / "docs/report.md").read_text(), re.MULTILINE)
+    assert set(re.findall(r"`(\w+)`", row)) == set(keys)
 
 
 def test_bytes_by_type(managed_after, report):

@@ -1,4 +1,4 @@
-"""Spin finds no fault in the model of the collector, and finds one for each rule that is broken."""
+"""Spin finds no fault in the models of the collector, and finds one for each rule that is broken."""
 
 import re
 import shutil
@@ -12,10 +12,10 @@ HIDING_FROM_THE_MARKER = "MUTATORS=1 SLOTS=2 CELLS=2 COLOURS=3"
 CHAINS_OF_CORPSES = "MUTATORS=1 SLOTS=1 CELLS=3 COLOURS=4"
 
 
-def search(folder, definitions, optimisation):
+def search(folder, definitions, optimisation, model="collector.pml"):
     """Explores every state of the model, or up to the first fault. Returns what Spin says of it."""
     shutil.copytree(SOURCE / "tests" / "model", folder, dirs_exist_ok=True)
-    for command in (["spin", *(f"-D{each}" for each in definitions.split()), "-a", "collector.pml"],
+    for command in (["spin", *(f"-D{each}" for each in definitions.split()), "-a", model],
                     ["gcc", optimisation, "-w", "-DSAFETY", "-DMEMLIM=1024", "pan.c", "-o", "pan"],
                     ["./pan", "-m1000000", "-w22"]):
         result = run(*command, preload=False, cwd=folder)
@@ -23,9 +23,12 @@ def search(folder, definitions, optimisation):
     return result.stdout
 
 
-@pytest.mark.parametrize("size", [RACING, HIDING_FROM_THE_MARKER, CHAINS_OF_CORPSES])
-def test_the_design_holds_in_every_state(tmp_path, size):
-    verdict = search(tmp_path, size, "-O1")
+@pytest.mark.parametrize("model, size", [
+    *(("collector.pml", size) for size in (RACING, HIDING_FROM_THE_MARKER, CHAINS_OF_CORPSES)),
+    *(("generations.pml", size) for size in ("RELOCATING", "SLIDING")),
+])
+def test_the_design_holds_in_every_state(tmp_path, model, size):
+    verdict = search(tmp_path, size, "-O1", model)
     assert "errors: 0" in verdict, verdict
     assert "Search not completed" not in verdict and "depth too small" not in verdict
     # The threads loop for ever, and every other statement must have run.
@@ -45,3 +48,19 @@ def test_the_design_holds_in_every_state(tmp_path, size):
 ])
 def test_a_mistake_is_caught(tmp_path, mistake, size):
     assert "assertion violated" in search(tmp_path, f"{mistake} {size}", "-O0")
+
+
+@pytest.mark.parametrize("mistake, size", [
+    ("FILTER_BEFORE_STORE", "RELOCATING"),
+    ("COPY_HELD", "RELOCATING"),
+    ("TENURE_WITHOUT_REMEMBERING", "RELOCATING"),
+    ("CUT_SHORT_WITHOUT_FLIP", "RELOCATING"),
+    ("MARK_WITHOUT_TENURING", "RELOCATING"),
+    ("PROMOTE_INTO_MARKED_PAGE", "RELOCATING"),
+    ("BITS_STAY_BEHIND", "RELOCATING"),
+    ("SLIDE_HELD", "SLIDING"),
+    ("SLIDE_WITHOUT_TENURING", "SLIDING"),
+    ("YOUNG_BEFORE_SLIDE", "SLIDING"),
+])
+def test_a_mistake_with_generations_is_caught(tmp_path, mistake, size):
+    assert "assertion violated" in search(tmp_path, f"{mistake} {size}", "-O0", "generations.pml")

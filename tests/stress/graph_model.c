@@ -1,8 +1,9 @@
-/* graph_model [SEED [CYCLES]]: threads change a shared graph of managed objects at random, and
- * compare all that they meet with a model.
+/* graph_model SEED ODDS FIGURE=LEAST...: threads change a shared graph of managed objects at
+ * random, and compare all that they meet with a model. One in ODDS calls of the runtime asks for a
+ * cycle.
  *
- * Generations of threads come and go until that many cycles have run and both they and the
- * collector have moved objects. The seed fixes each thread's choices, though not how the threads
+ * Generations of threads come and go until each named figure has reached its least, and then all
+ * figures are printed. The seed fixes each thread's choices, though not how the threads
  * interleave. */
 #include "stress/graph_steps.h"
 
@@ -77,31 +78,74 @@ static size_t audit(void)
     return reached;
 }
 
+static struct figure {
+    const char *name;
+    size_t offset; /* in hh_stats */
+    uint64_t least;
+    uint64_t value;
+} figures[] = {
+    {"cycles", offsetof(hh_stats, cycles)},
+    {"by_mutators", offsetof(hh_stats, bytes_moved_by_mutators)},
+    {"by_collector", offsetof(hh_stats, bytes_moved_by_collector)},
+    {"young", offsetof(hh_stats, young_collections)},
+    {"in_cycles", offsetof(hh_stats, young_collections_in_cycles)},
+    {"cut_short", offsetof(hh_stats, young_collections_cut_short)},
+    {"survived", offsetof(hh_stats, bytes_survived)},
+    {"promoted", offsetof(hh_stats, bytes_promoted)},
+    {"by_helpers", offsetof(hh_stats, bytes_copied_by_helpers)},
+    {"slides", offsetof(hh_stats, compactions)},
+    {"slid", offsetof(hh_stats, bytes_slid)},
+};
+
+static void require(char *argument)
+{
+    const char *const name = strsep(&argument, "=");
+    struct figure *figure = figures;
+    while (strcmp(figure->name, name) != 0)
+        CHECK(++figure < figures + COUNT_OF(figures));
+    CHECK(argument);
+    figure->least = strtoull(argument, NULL, 0);
+}
+
+/* Returns false once all figures are reached, or those that are not have long stood still. */
+static bool should_go_on(void)
+{
+    static double give_up;
+    hh_stats stats;
+    hh_get_stats(&stats, sizeof stats);
+    bool is_short = false;
+    for (struct figure *figure = figures; figure < figures + COUNT_OF(figures); figure++) {
+        const uint64_t before = figure->value;
+        memcpy(&figure->value, (char *)&stats + figure->offset, sizeof figure->value);
+        if (give_up == 0 || (before < figure->least && figure->value > before))
+            give_up = seconds_now() + PATIENCE_SECONDS;
+        is_short |= figure->value < figure->least;
+    }
+    return is_short && seconds_now() < give_up;
+}
+
 int main(int argc, char **argv)
 {
-    const uint64_t seed = argc > 1 ? strtoull(argv[1], NULL, 0) : (uint64_t)time(NULL);
-    const uint64_t cycles = argc > 2 ? strtoull(argv[2], NULL, 0) : 1000;
+    CHECK(argc > 2);
+    const uint64_t seed = strtoull(argv[1], NULL, 0);
+    odds_of_a_cycle = strtoull(argv[2], NULL, 0);
+    for (int i = 3; i < argc; i++)
+        require(argv[i]);
     printf("seed %" PRIu64 "\n", seed);
     fflush(stdout);
 
     roots_create();
     tally = hh_handle_new(hh_new_refs(1));
     struct random random = {seed};
-    hh_stats stats;
     size_t reached;
-    double give_up = 0;
     do {
         for (size_t i = 0; i < GENERATIONS_PER_AUDIT; i++)
             run_generation(&random);
         reached = audit();
-        hh_get_stats(&stats, sizeof stats);
-        if (stats.cycles < cycles || give_up == 0)
-            give_up = seconds_now() + PATIENCE_SECONDS;
-    } while (stats.cycles < cycles ||
-             (!(stats.bytes_moved_by_mutators && stats.bytes_moved_by_collector) &&
-              seconds_now() < give_up));
+    } while (should_go_on());
 
-    printf("nodes %zu\ncycles %" PRIu64 "\nby_mutators %" PRIu64 "\nby_collector %" PRIu64 "\n",
-           reached, stats.cycles, stats.bytes_moved_by_mutators, stats.bytes_moved_by_collector);
+    printf("nodes %zu\n", reached);
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
+        printf("%s %" PRIu64 "\n", figures[i].name, figures[i].value);
     return 0;
 }

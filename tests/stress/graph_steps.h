@@ -18,6 +18,8 @@ struct mutator {
 static hh_handle tally;
 static _Atomic uint64_t expected_tally;
 
+static size_t odds_of_a_cycle;
+
 static inline size_t below(struct mutator *self, size_t limit)
 {
     return random_below(&self->random, limit);
@@ -135,6 +137,14 @@ static inline void note_collected(void *shadow)
     ((struct shadow *)shadow)->collected = true;
 }
 
+/* Before it refuses, the runtime runs an ordinary cycle and then slides the heap. */
+static inline void ask_for_too_much(void)
+{
+    hh_stats stats;
+    hh_get_stats(&stats, sizeof stats);
+    CHECK(!hh_new_data(stats.max_heap_bytes - 1) && errno == ENOMEM);
+}
+
 static inline void use_runtime(struct mutator *self, struct node node)
 {
     const size_t choice = below(self, 1000);
@@ -144,10 +154,12 @@ static inline void use_runtime(struct mutator *self, struct node node)
         node_check_hash(node);
     else if (choice < 900)
         CHECK(hh_add_finalizer(node.object, note_collected, node.shadow) == 0);
-    else if (choice < 999)
+    else if (below(self, odds_of_a_cycle) >= 10)
         hh_run_finalizers();
-    else
+    else if (below(self, 4))
         hh_collect();
+    else
+        ask_for_too_much();
 }
 
 static inline void add_to_tally(struct mutator *self, struct node unused)

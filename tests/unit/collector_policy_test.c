@@ -37,6 +37,23 @@ TEST(pacing_comes_in_small_steps)
     assert_in_range(pacing_delay(100, 0).ns, 1, 1000000);
 }
 
+TEST(a_census_takes_a_small_share_of_the_time)
+{
+    assert_int_equal(census_interval(milliseconds(0), 0).ns, milliseconds(2000).ns);
+    assert_int_equal(census_interval(milliseconds(40), 0).ns, milliseconds(2000).ns);
+    assert_int_equal(census_interval(milliseconds(100), 0).ns, milliseconds(5000).ns);
+    assert_int_equal(census_interval(milliseconds(100), 1).ns, milliseconds(10000).ns);
+    assert_int_equal(census_interval(milliseconds(100), 1000).ns, milliseconds(20000).ns);
+}
+
+TEST(a_small_heap_grows_less_while_most_objects_die_young)
+{
+    struct cycle_outcome outcome = {MIB, MIB, 32 * MIB};
+    assert_int_equal(budget_after(outcome, GIB).headroom, 32 * MIB);
+    outcome.is_mostly_young = true;
+    assert_int_equal(budget_after(outcome, GIB).headroom, 8 * MIB);
+}
+
 TEST(a_walk_in_address_order_is_near_and_a_scattered_one_is_far)
 {
     static uintptr_t in_order[4096], scattered[4096];
@@ -114,6 +131,8 @@ int main(void)
         cmocka_unit_test(the_emptiest_pages_are_refilled_and_the_surplus_evacuated),
         cmocka_unit_test(the_budget_stays_under_the_limit),
         cmocka_unit_test(pacing_comes_in_small_steps),
+        cmocka_unit_test(a_census_takes_a_small_share_of_the_time),
+        cmocka_unit_test(a_small_heap_grows_less_while_most_objects_die_young),
         cmocka_unit_test(a_walk_in_address_order_is_near_and_a_scattered_one_is_far),
         cmocka_unit_test(a_good_layout_is_left_alone_until_the_phase_changes),
         cmocka_unit_test(a_phase_change_at_any_moment_is_followed),

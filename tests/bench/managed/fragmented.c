@@ -52,12 +52,25 @@ static void raise_to(uint64_t *greatest, uint64_t value)
         *greatest = value;
 }
 
+static void collect_with_room(void)
+{
+    const hh_stats before = heap_statistics();
+    hh_collect();
+    const hh_stats after = heap_statistics();
+    if (after.compactions > before.compactions ||
+        after.bytes_moved_by_collector - before.bytes_moved_by_collector < after.live_bytes / 2)
+        errx(1, "the collection did not copy the heap");
+}
+
 static void collect_without_room(void)
 {
     const hh_stats before = heap_statistics();
     limit_heap(before.heap_bytes + before.heap_bytes / HEAP_PER_SLACK);
     hh_collect();
     limit_heap(before.max_heap_bytes);
+    const hh_stats after = heap_statistics();
+    if (after.bytes_slid - before.bytes_slid < after.live_bytes / 2)
+        errx(1, "the collection did not slide the heap");
 }
 
 static void measure_collection(struct collections *so_far, void (*collect)(void))
@@ -98,7 +111,7 @@ static uint64_t serve_and_collect(unsigned periods, void (*collect)(void))
 
 uint64_t fragmented_copying(unsigned periods)
 {
-    return serve_and_collect(periods, hh_collect);
+    return serve_and_collect(periods, collect_with_room);
 }
 
 uint64_t fragmented_sliding(unsigned periods)

@@ -1,5 +1,5 @@
 /* Heaps of known make-up, for the report. */
-#include "cells.h"
+#include "moving.h"
 
 enum {
     CELLS = 10000,
@@ -65,12 +65,41 @@ static void conservative_sites(char **arguments)
     collect();
 }
 
+/* Prints the statistics as the report should have them. */
+static void young_and_slid(char **arguments)
+{
+    kept[0] = table_new(CELLS);
+    collect_young_in_no_time();
+    kept[1] = table_new(CELLS);
+    table_punch(kept[0], CELLS, 4);
+    slide();
+    kept[2] = table_new(CELLS);
+    collect_young();
+    collect_young();
+    const hh_stats stats = stats_now();
+    const uint64_t figures[] = {
+        stats.compactions,
+        stats.bytes_slid,
+        stats.young_bytes,
+        stats.eden_bytes,
+        stats.tenuring_age,
+        stats.young_collections,
+        stats.young_collections_cut_short,
+        stats.bytes_allocated_young,
+        stats.bytes_survived,
+        stats.bytes_promoted,
+    };
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
+        printf("%zu\n", (size_t)figures[i]);
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
         SCENARIO(before_any_cycle),
         SCENARIO(every_kind),
         SCENARIO(conservative_sites),
+        SCENARIO(young_and_slid),
     };
     opaque(kept);
     return RUN_SCENARIO(argv, scenarios);

@@ -3,64 +3,19 @@
  * library. With `marking`, the thread goes on in the middle of a marking.
  *
  * Prints how many trials there were, and in how many the object moved and was collected. */
-#include "cells.h"
-
-#include <semaphore.h>
-#include <signal.h>
-#include <ucontext.h>
+#include "stepping.h"
 
 enum {
-    TRAP_FLAG = 0x100,
     CYCLES_HELD = 3,
     KEY = 77,
     OTHER_KEY = 78,
     BALLAST_CELLS = 100000, /* make a marking last */
 };
 
-extern const char __executable_start[], etext[];
-
 static bool fast;
 static hh_handle ballast;
 static hh_handle holder; /* of a cell, whose `next` the operations use */
 static hh_handle handle;
-
-static volatile bool stepping;
-static volatile bool held;
-static volatile long steps_left;
-static sem_t arrived, resumed;
-
-static void take(sem_t *semaphore)
-{
-    while (sem_wait(semaphore) != 0)
-        CHECK(errno == EINTR);
-}
-
-/* Stepping ends where the thread enters the library, which defers pauses. */
-static void on_trap(int signal, siginfo_t *info, void *context)
-{
-    greg_t *const registers = ((ucontext_t *)context)->uc_mcontext.gregs;
-    registers[REG_EFL] &= ~TRAP_FLAG;
-    if (!stepping || registers[REG_RIP] < (greg_t)__executable_start ||
-        registers[REG_RIP] >= (greg_t)etext)
-        return;
-    if (steps_left-- > 0) {
-        registers[REG_EFL] |= TRAP_FLAG;
-        return;
-    }
-    held = true;
-    CHECK(sem_post(&arrived) == 0);
-    take(&resumed);
-}
-
-#define STEPPED(statement)                       \
-    do {                                         \
-        scrub_stack();                           \
-        stepping = true;                         \
-        __asm__ volatile("int3" : : : "memory"); \
-        statement;                               \
-        __asm__ volatile("" : : : "memory");     \
-        stepping = false;                        \
-    } while (0)
 
 static hh_ref *slot(void)
 {
@@ -123,14 +78,6 @@ static void deref(void)
 
 static void (*operation)(void);
 
-static void *operate(void *unused)
-{
-    operation();
-    if (!held)
-        CHECK(sem_post(&arrived) == 0);
-    return NULL;
-}
-
 /* The main thread keeps raw pointers in frames that end, so that only the other holds any. */
 
 static hh_weak watched;
@@ -185,7 +132,7 @@ static void resume_while_marking(void)
     const pthread_t thread = start_thread(collect_in_thread, NULL);
     while (stats_now().pauses == pauses)
         usleep(50);
-    CHECK(sem_post(&resumed) == 0);
+    resume();
     join_thread(thread);
 }
 
@@ -199,10 +146,7 @@ static bool hold_at(long step)
     heal_slots();
     if (!fast)
         collect();
-    held = false;
-    steps_left = step;
-    const pthread_t thread = start_thread(operate, NULL);
-    take(&arrived);
+    const pthread_t thread = start_and_hold(operation, step);
     if (held) {
         if (operation == load_while_cut)
             cut();
@@ -214,7 +158,7 @@ static bool hold_at(long step)
         if (hh_deref(ballast))
             resume_while_marking();
         else
-            CHECK(sem_post(&resumed) == 0);
+            resume();
     }
     join_thread(thread);
     collect();
@@ -241,9 +185,8 @@ int main(int argc, char **argv)
     if (strcmp(argv[2], "marking") == 0)
         ballast = hh_handle_new(table_new(BALLAST_CELLS));
 
-    const struct sigaction action = {.sa_sigaction = on_trap, .sa_flags = SA_SIGINFO};
-    CHECK(operation && sigaction(SIGTRAP, &action, NULL) == 0);
-    CHECK(sem_init(&arrived, 0, 0) == 0 && sem_init(&resumed, 0, 0) == 0);
+    CHECK(operation);
+    prepare_stepping();
     holder = hh_handle_new(cell_new(0));
 
     long trials = 0;
