@@ -1,4 +1,4 @@
-"""Spin finds no fault in the models of the collector, and finds one for each rule that is broken."""
+"""Spin finds no fault in the collector's models, and finds one for each rule that is broken."""
 
 import re
 import shutil

@@ -96,5 +96,6 @@ inline verify()
     verify_slot(SECOND_HANDLE, HOLDER);
     assert(at == holder);
     verify_slot(holder, true_target);
-    assert((ref == 0 || ref == holder) && (object == 0 || kind[object] >= TARGET)) /* held-stays-put */
+    assert(ref == 0 || ref == holder); /* held-stays-put */
+    assert(object == 0 || kind[object] >= TARGET)
 }

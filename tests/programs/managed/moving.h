@@ -47,24 +47,27 @@ static inline void overfill_eden(void)
     set_option("young_size", "64M");
 }
 
-/* A pause that is postponed takes the request with it. */
-static inline void await_young_collection(const hh_stats *before, void (*request)(void))
+/* The request lapses if its pause is postponed, or if a cycle makes all young pages old first. */
+static inline void await_young_collection(void (*request)(void))
 {
+    const hh_stats before = stats_now();
     scrub_stack();
     request();
     for (const double give_up = seconds_now() + PATIENCE_SECONDS;; nap_unless_past(give_up)) {
         const hh_stats now = stats_now();
-        if (now.young_collections > before->young_collections)
+        if (now.young_collections > before.young_collections)
             return;
-        if (now.postponed_pauses > before->postponed_pauses && now.pauses == before->pauses)
+        if (now.cycles > before.cycles ||
+            (now.postponed_pauses > before.postponed_pauses && now.pauses == before.pauses)) {
             request();
+            usleep(5000);
+        }
     }
 }
 
 static inline void collect_young(void)
 {
-    const hh_stats before = stats_now();
-    await_young_collection(&before, overfill_eden);
+    await_young_collection(overfill_eden);
 }
 
 /* The collection stops at its first look at the clock. */

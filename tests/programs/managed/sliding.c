@@ -2,6 +2,8 @@
 #include "layout.h"
 #include "moving.h"
 
+#include <stdatomic.h>
+
 enum {
     CELLS = 80000,
     DROP_STRIDE = 5,
@@ -63,6 +65,36 @@ static void fills_the_room_around_pins(char **arguments)
         beyond += (uintptr_t)hh_load(&table[i]) > end;
     }
     CHECK(beyond < CELLS / 50);
+}
+
+static atomic_bool done;
+
+/* Never holds a cell for as long as a marking takes. */
+static void *hold_briefly(void *table)
+{
+    struct random random = {1};
+    while (!done) {
+        const size_t index = random_below(&random, CELLS / 16) * 16;
+        struct cell *const cell = table_get(table, index);
+        for (int i = 0; i < 100; i++)
+            CHECK(table_get(table, index) == cell);
+    }
+    return NULL;
+}
+
+static void spares_what_is_held_only_since_the_marking(char **arguments)
+{
+    hh_ref *const table = table_new(CELLS);
+    const pthread_t thread = start_thread(hold_briefly, table);
+    for (size_t first = 1; first < 8; first += 2) {
+        const uint64_t before = stats_now().bytes_slid;
+        table_punch(table + first, CELLS - first, 16);
+        table_punch(table + first + 1, CELLS - first - 1, 16);
+        slide();
+        CHECK(stats_now().bytes_slid > before);
+    }
+    done = true;
+    join_thread(thread);
 }
 
 /* Of the cells on pages that were full. */
@@ -145,6 +177,7 @@ int main(int argc, char **argv)
     static const struct scenario scenarios[] = {
         SCENARIO(keeps_the_order),
         SCENARIO(fills_the_room_around_pins),
+        SCENARIO(spares_what_is_held_only_since_the_marking),
         SCENARIO(leaves_pages_with_few_gaps),
         SCENARIO(takes_pages_with_more_gaps),
         SCENARIO(comes_before_enomem),

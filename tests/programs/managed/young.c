@@ -48,9 +48,16 @@ static size_t collect_young_under(hh_ref *table)
     return moved;
 }
 
+/* Were a third of eden to survive, the policy would promote at once from then on. */
+static hh_ref *table_amid_garbage(void)
+{
+    make_garbage(2 * MIB);
+    return table_new(CELLS);
+}
+
 static void survivors_age_and_are_promoted(char **arguments)
 {
-    hh_ref *const table = table_new(CELLS);
+    hh_ref *const table = table_amid_garbage();
     for (int survivals = 0; survivals < 3; survivals++) {
         const hh_stats before = stats_now();
         CHECK(table_count_young(table, CELLS) == CELLS && before.bytes_promoted == 0);
@@ -64,7 +71,7 @@ static void survivors_age_and_are_promoted(char **arguments)
 
 static void survivors_can_still_die_young(char **arguments)
 {
-    hh_ref *const table = table_new(CELLS);
+    hh_ref *const table = table_amid_garbage();
     collect_young();
     const uint64_t survived = stats_now().bytes_survived;
     table_clear(table, CELLS);
@@ -162,7 +169,7 @@ static void survivors_stay_without_room_for_copies(char **arguments)
         places[i] = table_places(tables[i] = table_new(COUNT), COUNT);
     limit_heap(stats_now().heap_bytes + MIB);
     const hh_stats before = stats_now();
-    await_young_collection(&before, take_page);
+    await_young_collection(take_page);
 
     size_t moved = 0;
     for (size_t i = 0; i < TABLES; i++)

@@ -7,6 +7,7 @@ enum {
     HOLDERS = 20000,
     BALLAST_CELLS = 100000, /* make a marking last */
     BATCH = 64,
+    PARENTS = 1000, /* so few that the policy lets their children age */
 };
 
 static hh_ref *holders;
@@ -38,6 +39,13 @@ OWN_FRAME static void hide_behind_young(size_t index)
 static uintptr_t good_colour(void)
 {
     return __atomic_load_n(&hh_barrier_state_.load_colour, __ATOMIC_SEQ_CST);
+}
+
+/* For right after hh_collect, when the next flip is that of a marking. */
+static void start_marking(void)
+{
+    for (const uintptr_t colour = good_colour(); good_colour() == colour;)
+        grow_old_generation();
 }
 
 static size_t hidden;
@@ -74,7 +82,64 @@ static void during_marking(char **arguments)
         cell_checked(hh_load(&cell_checked(hh_load(&holders[i]), HOLDERS)->next), i);
 }
 
-static uintptr_t stored_at[HOLDERS]; /* where each holder was when it got its child */
+/* Returns the disguised address of a conservative object, which holds new cells. It lies at the end
+ * of a long list, so the marker comes to it late. */
+OWN_FRAME static uintptr_t far_pointers_new(void)
+{
+    struct cell **const pointers = hh_new_conservative(BATCH * sizeof(void *));
+    for (size_t i = 0; i < BATCH; i++)
+        pointers[i] = cell_new(i);
+    void *list = pointers;
+    for (size_t i = 0; i < BALLAST_CELLS; i++) {
+        struct cell *const cell = cell_new(i);
+        hh_store(&cell->next, list);
+        list = cell;
+    }
+    hh_handle_set(ballast, list);
+    return disguised(pointers);
+}
+
+OWN_FRAME static void give_children_and_drop(struct cell **pointers, hh_weak *children)
+{
+    for (size_t i = 0; i < BATCH; i++) {
+        struct cell *const child = cell_new(i);
+        children[i] = hh_weak_new(child);
+        hh_store(&pointers[i]->next, child);
+        pointers[i] = NULL;
+    }
+}
+
+/* Returns false if the marker reached the parents before they were dropped. */
+static bool children_die_with_unmarked_parents(void)
+{
+    const uintptr_t pointers = far_pointers_new();
+    collect();
+    const uint64_t cycles = stats_now().cycles;
+    start_marking();
+    hh_weak children[BATCH];
+    give_children_and_drop(undisguised(pointers), children);
+    scrub_stack();
+    WAIT_UNTIL(stats_now().cycles > cycles);
+    const uint64_t pauses = stats_now().pauses;
+    collect_young();
+
+    size_t dead = 0;
+    for (size_t i = 0; i < BATCH; i++) {
+        dead += !hh_weak_get(children[i]);
+        hh_weak_release(children[i]);
+    }
+    return dead >= BATCH - STRAYS && stats_now().pauses == pauses + 1 &&
+           stats_now().cycles == cycles + 1;
+}
+
+/* Their pages may be reused, so those slots must not be taken for roots. */
+static void slots_of_the_dead_are_forgotten(char **arguments)
+{
+    ballast = hh_handle_new(cell_new(0));
+    WAIT_UNTIL(children_die_with_unmarked_parents());
+}
+
+static uintptr_t stored_at[PARENTS]; /* where each holder was when it got its child */
 
 OWN_FRAME static void give_child(size_t index)
 {
@@ -87,7 +152,7 @@ OWN_FRAME static void give_child(size_t index)
 OWN_FRAME static size_t check_children(void)
 {
     size_t carried = 0;
-    for (size_t i = 0; i < HOLDERS; i++) {
+    for (size_t i = 0; i < PARENTS; i++) {
         struct cell *const holder = table_get(holders, i);
         const bool has_young_child = is_young(cell_checked(hh_load(&holder->next), i));
         carried += has_young_child && disguised(holder) != stored_at[i];
@@ -98,12 +163,12 @@ OWN_FRAME static size_t check_children(void)
 /* Only what is stored while a cycle marks is still young when its relocation opens. */
 static size_t carry_children(bool collects_first)
 {
-    static size_t next;
-    for (const uint64_t cycles = stats_now().cycles; stats_now().cycles == cycles;) {
-        for (size_t i = 0; i < BATCH; i++)
-            give_child(next++ % HOLDERS);
-        grow_old_generation();
-    }
+    collect();
+    const uint64_t cycles = stats_now().cycles;
+    start_marking();
+    for (size_t i = 0; i < PARENTS; i++)
+        give_child(i);
+    WAIT_UNTIL(stats_now().cycles > cycles);
     if (collects_first)
         collect_young();
     const size_t carried = check_children();
@@ -118,8 +183,6 @@ static void during_relocation(char **arguments)
     set_option("relocate_all", "on");
     set_option("lazy_relocate", "on");
     make_old_holders();
-    for (size_t i = 0; i < HOLDERS; i++)
-        give_child(i);
     WAIT_UNTIL(carry_children(false) >= BATCH);
     WAIT_UNTIL(carry_children(true) >= BATCH);
 }
@@ -170,6 +233,7 @@ int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
         SCENARIO(during_marking),
+        SCENARIO(slots_of_the_dead_are_forgotten),
         SCENARIO(during_relocation),
         SCENARIO(fork_while_threads_store),
     };
