@@ -19,7 +19,7 @@ def measure(build_managed):
     def run(*arguments, **knobs):
         options = ",".join(f"{knob}={value}" for knob, value in (ALL_OFF | knobs).items())
         output = succeed(build_managed("programs/managed/knobs.c"), *arguments, preload=False,
-                         options=f"verify=1,{options}")
+                         options=f"verify=1,young=off,{options}")
         return [float(word) for word in output.split()]
 
     return run

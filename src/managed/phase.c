@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#define FIRST_COLOUR ((uintptr_t)1 << EPOCH_SHIFT)
-
 enum {
     LONGEST_STEP = EPOCH_COUNT / 8
 };

@@ -7,6 +7,7 @@
 
 #define LARGEST_ADDRESS (((uintptr_t)1 << 48) - 1)
 #define COLOUR_OF_COLLECTOR ((uintptr_t)1 << 48) /* added to an epoch, makes it never good */
+#define FIRST_COLOUR ((uintptr_t)1 << EPOCH_SHIFT)
 
 enum {
     EPOCH_SHIFT = 49,
@@ -54,10 +55,11 @@ ALWAYS_INLINE size_t epochs_since(uintptr_t word)
     return ((phase.good >> EPOCH_SHIFT) - (word >> EPOCH_SHIFT)) % EPOCH_COUNT;
 }
 
-/* The word for a slot that the program has not used. */
+/* The word for a slot that the program has not used. A frozen one has the same epoch always, so
+ * that it compresses; but not 0, which would pass for good while loads are diverted. */
 static inline uintptr_t unused_word(uintptr_t object)
 {
-    return object | COLOUR_OF_COLLECTOR | (is_frozen(object) ? 0 : phase.good);
+    return object | COLOUR_OF_COLLECTOR | (is_frozen(object) ? FIRST_COLOUR : phase.good);
 }
 
 ALWAYS_INLINE bool is_candidate(const struct page *page)

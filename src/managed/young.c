@@ -169,8 +169,8 @@ void collect_young(void)
     collection.plan.threads = workers_available(collection.plan.threads);
     const struct pause_result result = pause_once(collect_in_pause, &collection);
     if (result.happened) {
-        counters.young_collections++;
         counters.tenuring_age = collection.plan.tenuring_age;
+        counters.young_collections++;
         counters.young_during_cycles += pacer_is_in_cycle();
         collection.outcome.pause = result.length;
     }
