@@ -41,7 +41,7 @@ def fill(limits, setup=":", options=""):
 
 @pytest.mark.parametrize("options", ["", "relocate_all=on,lazy_relocate=on", "stress=1"])
 def test_at_max_heap(limits, options):
-    limit, fitted = fill(limits, options=f"max_heap=16M,verify=1,{options}")
+    limit, fitted = fill(limits, options=f"max_heap=16M,verify=1,cold_storage=off,{options}")
     assert limit == 16 * MIB and 0.8 * limit < fitted <= limit
 
 
