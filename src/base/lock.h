@@ -16,7 +16,9 @@ enum lock_rank {
     LOCK_HANDLES,
     LOCK_PINS,
     LOCK_MUTATORS,
+    LOCK_COLD,
     LOCK_MANAGED_PAGES,
+    LOCK_FREE_PAGES,
     LOCK_MARK_WORK,
     LOCK_SAMPLES,
     LOCK_SITES,
@@ -28,6 +30,7 @@ enum lock_rank {
     LOCK_JEMALLOC, /* stands for its own locks */
     LOCK_MAPPINGS,
     LOCK_METADATA,
+    LOCK_TRIPWIRES, /* only with every signal blocked, and never across a fork */
 };
 
 struct lock {

@@ -95,7 +95,7 @@ static void sweep_weak_slot(hh_ref *slot, void *context)
 {
     (void)context;
     const uintptr_t word = slot->bits;
-    if (!word || !is_young(word))
+    if (!refers_to_young(word))
         return;
     const uint64_t header = header_of(address_in(word));
     if (header & HEADER_FORWARDED)
@@ -169,8 +169,8 @@ void collect_young(void)
     collection.plan.threads = workers_available(collection.plan.threads);
     const struct pause_result result = pause_once(collect_in_pause, &collection);
     if (result.happened) {
-        counters.young_collections++;
         counters.tenuring_age = collection.plan.tenuring_age;
+        counters.young_collections++;
         counters.young_during_cycles += pacer_is_in_cycle();
         collection.outcome.pause = result.length;
     }

@@ -2,7 +2,9 @@
 
 #include "base/fatal.h"
 #include "os/arch.h"
+#include "os/guard_hold.h"
 #include "os/process.h"
+#include "os/snapshot_process.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -69,6 +71,8 @@ static void *run(void *argument)
 
 static int create(struct quiet_thread *thread, size_t stack_size)
 {
+    if (is_in_snapshot())
+        return snapshot_start_thread(run, thread);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, stack_size);
@@ -83,6 +87,7 @@ int quiet_thread_start(struct quiet_thread *thread, void (*body)(void))
     thread->id = 0;
     thread->stopping = false;
 
+    guard_hold();
     sigset_t all;
     sigset_t saved;
     sigfillset(&all);
@@ -96,6 +101,7 @@ int quiet_thread_start(struct quiet_thread *thread, void (*body)(void))
     /* Until it has enrolled, a pause would stop it, and might then wait for its help. */
     while (!error && !thread->id)
         SYSCALL(futex, &thread->id, FUTEX_WAIT_PRIVATE, 0);
+    guard_release();
     return error;
 }
 
@@ -104,21 +110,28 @@ uintptr_t quiet_thread_start_routine(void)
     return (uintptr_t)run;
 }
 
+void quiet_thread_rouse(struct quiet_thread *thread)
+{
+    if (!atomic_exchange(&thread->is_roused, true))
+        SYSCALL(futex, &thread->is_roused, FUTEX_WAKE_PRIVATE, 1);
+}
+
 void quiet_thread_stop(struct quiet_thread *thread)
 {
+    guard_hold(); /* an exiting thread frees blocks */
     thread->stopping = true;
-    SYSCALL(futex, &thread->stopping, FUTEX_WAKE_PRIVATE, 1);
+    quiet_thread_rouse(thread);
 
     int cancel_state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     pthread_join(thread->handle, NULL);
     pthread_setcancelstate(cancel_state, NULL);
+    guard_release();
 
     /* The join returns while the thread is still exiting. Its id goes away under the lock on the
      * signal handlers, in the same step that unlinks it; sigpending waits for that lock. */
-    const struct timespec nap = {.tv_nsec = 20000};
     while (SYSCALL(tgkill, process_id(), thread->id, 0) == 0)
-        SYSCALL(nanosleep, &nap);
+        thread_nap((struct duration){20000});
     uint64_t pending;
     SYSCALL(rt_sigpending, &pending, sizeof pending);
 }
@@ -126,8 +139,8 @@ void quiet_thread_stop(struct quiet_thread *thread)
 bool quiet_thread_sleep(struct quiet_thread *thread, struct moment deadline)
 {
     const struct timespec until = {deadline.ns / 1000000000, deadline.ns % 1000000000};
-    while (!thread->stopping && !has_come(deadline, clock_now()))
-        SYSCALL(futex, &thread->stopping, FUTEX_WAIT_BITSET_PRIVATE, false, &until, NULL,
+    while (!atomic_exchange(&thread->is_roused, false) && !has_come(deadline, clock_now()))
+        SYSCALL(futex, &thread->is_roused, FUTEX_WAIT_BITSET_PRIVATE, false, &until, NULL,
                 FUTEX_BITSET_MATCH_ANY);
     return !thread->stopping;
 }

@@ -2,11 +2,13 @@
 #include "render.h"
 
 #include "base/text.h"
+#include "leak_text.h"
 #include "managed_text.h"
 #include "phrases.h"
 #include "report.h"
 #include "rows.h"
 #include "terminal.h"
+#include "use_text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -109,8 +111,10 @@ static void print_sites(FILE *out, const json_t *report, enum view view, size_t 
         print_cells(out, view, "allocated", "live", "hot", "cold", "verdict");
         fputs("site < its callers\n", out);
     }
-    for (size_t i = 0; i < shown; i++)
+    for (size_t i = 0; i < shown; i++) {
         print_row(out, view, &rows.all[i]);
+        print_use(out, report, &rows.all[i]);
+    }
     print_rest(out, rows, shown, "site");
     rows_free(rows);
 }
@@ -148,6 +152,7 @@ void render_text(FILE *out, const json_t *report, size_t top_rows)
     const enum view view = view_for(report);
     print_heading(out, report, view);
     print_sites(out, report, view, top_rows);
+    print_leaks(out, report, top_rows);
     print_managed(out, report, top_rows);
     print_notes(out, report);
 }
