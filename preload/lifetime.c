@@ -12,6 +12,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 /* What pthread_atfork calls. */
@@ -90,5 +91,14 @@ EXPORT int pipe2(int descriptors[2], int flags)
     if (!unwinder_is_starting())
         return NEXT(pipe2)(descriptors, flags);
     errno = EMFILE;
+    return -1;
+}
+
+/* It also tries this call, for which systemd's usual seccomp filter kills the process. */
+EXPORT int mincore(void *start, size_t length, unsigned char *resident)
+{
+    if (!unwinder_is_starting())
+        return NEXT(mincore)(start, length, resident);
+    errno = ENOSYS;
     return -1;
 }

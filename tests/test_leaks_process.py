@@ -22,6 +22,27 @@ def test_the_program_sees_no_child_signal_fork_or_descriptor(process, tmp_path):
     succeed_with_findings(tmp_path, process, "invisible", options="gc=reclaim,stress=on")
 
 
+def test_a_snapshot_keeps_no_file_locked(process, tmp_path):
+    succeed_with_findings(tmp_path, process, "keeps_no_file_open", tmp_path / "locked",
+                          options="gc=find-leaks,stress=on")
+
+
+def test_a_handler_that_interrupts_malloc_can_fork(process, tmp_path):
+    succeed_with_findings(tmp_path, process, "fork_from_a_handler", options="gc=reclaim,stress=on")
+
+
+@pytest.mark.parametrize("mode", ["find-leaks", "reclaim"])
+def test_with_the_mprotect_sensor(process, tmp_path, mode):
+    succeed_with_findings(tmp_path, process, "watched",
+                          options=f"gc={mode},gc_interval=300ms,sensor=mprotect")
+
+
+@pytest.mark.parametrize("mode", ["find-leaks", "reclaim"])
+def test_under_an_inherited_filter_that_kills_for_mincore(process, build_managed, tmp_path, mode):
+    succeed_with_findings(tmp_path, process, "under_filter", build_managed("programs/leaks/holders.c"),
+                          "shared_mappings", options=f"gc={mode},gc_interval=off")
+
+
 def state_of(pid):
     with suppress(FileNotFoundError, ProcessLookupError):
         return Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[0]

@@ -20,6 +20,7 @@ leaks_sources = \
 	src/leaks/named_sites.c src/leaks/named_sites.h \
 	src/leaks/program_roots.c src/leaks/program_roots.h \
 	src/leaks/reclaim.c src/leaks/reclaim.h \
+	src/leaks/snapshot_memory.c src/leaks/snapshot_memory.h \
 	src/leaks/tally.c src/leaks/tally.h \
 	src/leaks/tracer.c src/leaks/tracer.h \
 	src/leaks/tracts.c src/leaks/tracts.h \

@@ -3,6 +3,7 @@
 #include "base/settings.h"
 #include "leaks/doom.h"
 #include "leaks/lost_blocks.h"
+#include "leaks/snapshot_memory.h"
 #include "leaks/tally.h"
 #include "malloc/census.h"
 #include "malloc/free_tag.h"
@@ -134,9 +135,12 @@ static void answer(struct block_set reachable, struct block_set lost,
 void analyse_snapshot(void *context)
 {
     struct analysis *const analysis = context;
+    snapshot_memory_drop(analysis->roots.capture);
+    snapshot_answer(&(greeting){0}, sizeof(greeting));
+
     struct array mappings = ARRAY_OF(struct mapping);
     analysis->roots.mappings = &mappings;
-    int error = capture_check_snapshot(analysis->roots.capture, &mappings);
+    int error = snapshot_memory_prepare(analysis->roots.capture, &mappings);
     if (error || (error = tasks_open()))
         snapshot_fail(error);
     page_table_open();

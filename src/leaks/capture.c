@@ -1,7 +1,7 @@
 #include "leaks/capture.h"
 
 #include "os/kernel_pointers.h"
-#include "os/snapshot_process.h"
+#include "os/modules.h"
 #include "pages/page_map.h"
 
 #include <errno.h>
@@ -29,12 +29,19 @@ void capture_free(struct capture *capture)
     array_free(&capture->words);
 }
 
+static bool is_unchanged_file(const struct mapping *mapping)
+{
+    return mapping->has_file && !mapping->is_shared && !mapping->is_writable &&
+           !mapping->has_private_pages && !address_is_in_module(mapping->range.start);
+}
+
 /* A fork can wait for the thread that serves a userfaultfd, which is stopped. */
 static int survey_mapping(const struct mapping *mapping, void *unusual)
 {
     if (mapping->has_userfault_handler)
         return ENOTSUP;
     const bool is_unusual = mapping->is_unforked || mapping->is_device ||
+                            is_unchanged_file(mapping) ||
                             (mapping->is_shared && mapping->has_swapped_pages);
     return is_unusual && !array_add(unusual, mapping) ? ENOMEM : 0;
 }
@@ -56,6 +63,7 @@ struct listing {
     struct capture *capture;
     size_t next_unusual;
     bool is_in_code;
+    bool is_protected;
     int error;
 };
 
@@ -76,7 +84,8 @@ static void copy_pages(struct range pages, void *context)
     while (pages.start < pages.end && !listing->error) {
         const struct range part = {pages.start, min_size(pages.start + COPY_SIZE, pages.end)};
         size_t copied;
-        listing->error = copy_readable_pages(words + 1, part, &copied);
+        listing->error = (listing->is_protected ? copy_protected_pages
+                                                : copy_readable_pages)(words + 1, part, &copied);
         if (listing->is_in_code)
             visit_unaligned_words(range_at(words, sizeof *words + copied), keep_word, listing);
         for (size_t i = 1; i <= copied / sizeof *words && !listing->is_in_code; i++)
@@ -94,26 +103,33 @@ static void visit_shared_pages(const struct mapping *mapping, range_visitor *vis
         visit_resident_pages(mapping->range, visit, context);
 }
 
+/* What a read-only file holds was not stored there by the program. */
+static bool may_hold_pointers(const struct mapping *mapping)
+{
+    if (mapping->is_device || is_unchanged_file(mapping))
+        return false;
+    return !mapping->is_shared || mapping->is_writable || !mapping->has_file;
+}
+
 static void copy_mapping(const struct mapping *mapping, struct listing *listing)
 {
     listing->is_in_code = mapping->is_executable;
-    if (mapping->is_device || !mapping->is_readable)
-        return;
-    if (!mapping->is_shared)
-        visit_written_pages(mapping->range, copy_pages, listing);
-    else if (mapping->is_writable)
+    listing->is_protected = !mapping->is_readable;
+    if (mapping->is_shared)
         visit_shared_pages(mapping, copy_pages, listing);
+    else
+        visit_written_pages(mapping->range, copy_pages, listing);
 }
 
 static bool must_capture(const struct mapping *mapping, const struct capture *capture)
 {
-    if (mapping->is_unforked || mapping->is_device)
+    if (mapping->is_unforked || !may_hold_pointers(mapping))
         return true;
-    return mapping->is_shared &&
-           (capture->copies_all_shared || !mapping->is_writable || !mapping->is_readable ||
-            range_length(mapping->range) <= LARGE_SHARED_MAPPING);
+    return mapping->is_shared && (capture->copies_all_shared || !mapping->is_readable ||
+                                  range_length(mapping->range) <= LARGE_SHARED_MAPPING);
 }
 
+/* The addresses may have been mapped anew since the survey, so doubt goes to the careful side. */
 static struct mapping with_survey(struct mapping mapping, struct listing *listing)
 {
     const struct mapping *const unusual = listing->capture->unusual.elements;
@@ -121,11 +137,14 @@ static struct mapping with_survey(struct mapping mapping, struct listing *listin
     size_t *const next = &listing->next_unusual;
     while (*next < count && unusual[*next].range.end <= mapping.range.start)
         ++*next;
-    if (*next < count && ranges_overlap(unusual[*next].range, mapping.range)) {
-        mapping.is_unforked = unusual[*next].is_unforked;
-        mapping.has_swapped_pages = unusual[*next].has_swapped_pages;
-        mapping.is_device =
-            unusual[*next].is_device && range_covers(unusual[*next].range, mapping.range);
+    mapping.has_private_pages = true;
+    if (*next == count || !ranges_overlap(unusual[*next].range, mapping.range))
+        return mapping;
+    mapping.is_unforked = unusual[*next].is_unforked;
+    mapping.has_swapped_pages = unusual[*next].has_swapped_pages;
+    if (range_covers(unusual[*next].range, mapping.range)) {
+        mapping.is_device = unusual[*next].is_device;
+        mapping.has_private_pages = !is_unchanged_file(&unusual[*next]);
     }
     return mapping;
 }
@@ -133,66 +152,23 @@ static struct mapping with_survey(struct mapping mapping, struct listing *listin
 static int list_mapping(const struct mapping *outline, void *context)
 {
     struct listing *const listing = context;
-    struct listed_mapping listed = {.mapping = with_survey(*outline, listing)};
-    listed.is_captured = must_capture(&listed.mapping, listing->capture);
-    if (listed.is_captured)
-        copy_mapping(&listed.mapping, listing);
+    const struct mapping mapping = with_survey(*outline, listing);
+    const bool is_captured = must_capture(&mapping, listing->capture);
+    if (is_captured && may_hold_pointers(&mapping))
+        copy_mapping(&mapping, listing);
+    const struct listed_mapping listed = {
+        mapping, is_captured, is_captured && (mapping.is_shared || is_unchanged_file(&mapping))};
+    listing->capture->drops_mappings |= listed.is_dropped;
     return array_add(&listing->capture->mappings, &listed) ? listing->error : ENOMEM;
 }
 
 int capture_pointers(struct capture *capture, pid_t thread)
 {
     struct listing listing = {.capture = capture};
-    page_table_open();
     int error = memory_map_visit(MAP_IN_OUTLINE, list_mapping, &listing);
-    page_table_close();
     if (!error)
         error = kernel_pointers_visit(thread, keep_word, &listing);
     return error ? error : listing.error;
-}
-
-static int add_own_mapping(const struct mapping *mapping, void *own)
-{
-    return array_add(own, mapping) ? 0 : ENOMEM;
-}
-
-/* Holes are filled before the snapshot maps anything, which might land in one. */
-static int blank_captured(const struct capture *capture)
-{
-    const struct listed_mapping *const all = capture->mappings.elements;
-    for (const struct listed_mapping *listed = all; listed < all + capture->mappings.count;
-         listed++) {
-        const bool is_missing = !snapshot_has(listed->mapping.range);
-        if (is_missing && !listed->is_captured)
-            return ESTALE;
-        if (is_missing || (listed->is_captured && listed->mapping.is_shared))
-            snapshot_blank(listed->mapping.range);
-    }
-    return 0;
-}
-
-static bool was_captured(const struct capture *capture, struct range range)
-{
-    const struct listed_mapping *const all = capture->mappings.elements;
-    for (size_t i = 0; i < capture->mappings.count; i++)
-        if (!all[i].is_captured && ranges_overlap(all[i].mapping.range, range))
-            return false;
-    return true;
-}
-
-int capture_check_snapshot(const struct capture *capture, struct array *own)
-{
-    int error = blank_captured(capture);
-    if (!error)
-        error = memory_map_visit(MAP_IN_DETAIL, add_own_mapping, own);
-    const struct mapping *const mappings = own->elements;
-    for (size_t i = 0; i < own->count && !error; i++) {
-        if (mappings[i].is_unforked && !was_captured(capture, mappings[i].range))
-            error = ESTALE;
-        else if (mappings[i].has_private_pages && !mappings[i].is_device)
-            snapshot_make_readable(&mappings[i]);
-    }
-    return error;
 }
 
 void visit_uncaptured_shared_pages(const struct capture *capture, range_visitor *visit,

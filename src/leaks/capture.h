@@ -12,6 +12,7 @@
 struct listed_mapping {
     struct mapping mapping;
     bool is_captured; /* its pointers are among the words, and the snapshot need not have it */
+    bool is_dropped;  /* and must not: it would keep a file open, or go on changing */
 };
 
 struct capture {
@@ -19,6 +20,7 @@ struct capture {
     struct array unusual;   /* struct mapping: from the survey */
     struct array mappings;  /* struct listed_mapping: all, as of the pause */
     struct array words;     /* uintptr_t: those that may point into the heap */
+    bool drops_mappings;
 };
 
 /* Generated code has pointers among its instructions, at any address. */
@@ -30,12 +32,8 @@ void capture_free(struct capture *capture);
 /* Finds the mappings that need care. It is slow, so it is best done before the pause. */
 int capture_survey(struct capture *capture);
 
-/* In the pause. `thread` is one of the program's. */
+/* In the pause, with the page table open. `thread` is one of the program's. */
 int capture_pointers(struct capture *capture, pid_t thread);
-
-/* The first thing that a snapshot does. Fills `own` with its mappings in detail, and makes them
- * safe to read. Fails with ESTALE if it lacks memory that the survey came too early to see. */
-int capture_check_snapshot(const struct capture *capture, struct array *own);
 
 /* For the snapshot, which sees these as they are by now. */
 void visit_uncaptured_shared_pages(const struct capture *capture, range_visitor *visit,

@@ -12,6 +12,8 @@
 
 #include <errno.h>
 
+#define LONGEST_GREETING milliseconds(1000)
+
 struct attempt {
     const struct collection_order *order;
     bool surveys_in_pause;
@@ -27,16 +29,21 @@ static void take_snapshot(const struct stopped_world *world, void *context)
     struct analysis analysis = {
         .roots = {world, &attempt->capture,
                   .visit_managed_memory = attempt->order->visit_managed_memory,
-                  .is_cautious = attempt->dooms},
+                  .is_cautious = attempt->dooms, .is_forked = attempt->order->is_forked},
         .threads = attempt->order->threads,
         .dooms = attempt->dooms,
     };
+    page_table_open();
     int error = attempt->surveys_in_pause ? capture_survey(&attempt->capture) : 0;
     if (!error)
         error =
             capture_pointers(&attempt->capture, world->threads ? world->threads->id : thread_id());
-    attempt->error =
-        error ? error : snapshot_process_start(&attempt->snapshot, analyse_snapshot, &analysis);
+    if (!error)
+        error = snapshot_process_start(&attempt->snapshot, analyse_snapshot, &analysis);
+    if (!error && attempt->capture.drops_mappings)
+        snapshot_process_await(&attempt->snapshot, LONGEST_GREETING);
+    page_table_close();
+    attempt->error = error;
 }
 
 static int pause_for_snapshot(struct attempt *attempt)
@@ -70,7 +77,8 @@ static bool take_answer(const struct attempt *attempt)
 {
     static struct answer answer;
     const struct verdict_summary *const summary = &answer.summary;
-    if (!receive(attempt, &answer.summary, sizeof answer.summary) ||
+    if (!receive(attempt, &(greeting){0}, sizeof(greeting)) ||
+        !receive(attempt, &answer.summary, sizeof answer.summary) ||
         !receive(attempt, answer.sites, summary->site_count * sizeof *answer.sites) ||
         !receive(attempt, answer.links, summary->link_count * sizeof *answer.links))
         return false;

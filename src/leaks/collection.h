@@ -7,6 +7,7 @@
 struct collection_order {
     size_t threads;
     bool may_free; /* if the options say so */
+    bool is_forked;
     root_source *visit_managed_memory;
     bool (*should_give_up)(void);
 };

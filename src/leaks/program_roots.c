@@ -73,15 +73,13 @@ static void add_end_pointers(struct range words, struct tracer *tracer)
  * stack are a guess, and the block's are better. */
 static void add_root_range(struct range words, enum root_kind kind, void *context)
 {
-    (void)kind;
     const struct search *const search = context;
     const struct block block = block_in(&tracts, words.start);
-    if (block.tract) {
+    if (block.tract)
         tracer_add_block(block, search->tracer);
+    if (block.tract && kind == ROOT_THREAD)
         words.end = min_size(words.end, block_range(block).end);
-    } else {
-        add_foreign_words(words, search->tracer);
-    }
+    add_foreign_words(words, search->tracer);
     if (search->is_cautious)
         add_end_pointers(words, search->tracer);
 }
@@ -123,9 +121,10 @@ static void leave_out_ended_thread(uintptr_t control_block, void *tracer)
 }
 
 /* Below its pointer a stack is dead, unless the thread is running a coroutine higher up on it. */
-static void leave_out_dead_stacks(const struct search *search)
+static void leave_out_dead_stacks(const struct search *search, bool is_forked)
 {
-    control_blocks_visit_cached(leave_out_ended_thread, search->tracer);
+    if (!is_forked)
+        control_blocks_visit_cached(leave_out_ended_thread, search->tracer);
     if (search->is_cautious)
         leave_out_stack((uintptr_t)__builtin_thread_pointer(), search->tracer);
     else
@@ -176,7 +175,7 @@ void add_program_roots(struct tracer *tracer, const struct program_roots *roots)
     tracer_add_words(range_at(captured->elements, captured->count * sizeof(uintptr_t)), tracer);
     visit_uncaptured_shared_pages(roots->capture, tracer_add_words, tracer);
 
-    leave_out_dead_stacks(&search);
+    leave_out_dead_stacks(&search, roots->is_forked);
     leave_out_thread_locals(roots->world, tracer);
     const struct mapping *const mappings = roots->mappings->elements;
     for (size_t i = 0; i < roots->mappings->count; i++)

@@ -16,6 +16,9 @@ struct program_roots {
 
     /* Also takes words that are probably stale, and pointers just past a block's end. */
     bool is_cautious;
+
+    /* glibc files the stacks of threads that vanished in a fork with those of ended threads. */
+    bool is_forked;
 };
 
 /* Only for the snapshot, whose memory this changes. */

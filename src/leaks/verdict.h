@@ -1,9 +1,13 @@
-/* What a snapshot answers: one summary, then as many of each other record as that says. */
+/* What a snapshot answers: a greeting, one summary, then as many of each other record as that says.
+ */
 #pragma once
 
 #include "base/duration.h"
 #include "malloc/sites.h"
 #include "malloc/watches.h"
+
+/* Says that the program may go on. */
+typedef char greeting;
 
 struct amount {
     size_t bytes;

@@ -3,6 +3,7 @@
 #include "base/fatal.h"
 #include "malloc/large.h"
 #include "malloc/small.h"
+#include "malloc/tracking.h"
 #include "malloc/upkeep.h"
 
 #include <errno.h>
@@ -94,7 +95,7 @@ size_t block_size_slowly(const void *block)
     const size_t size = large_block_at(block).extent.size;
     if (size == 0)
         reject_if_in_segment(block);
-    return size;
+    return excess(size, tracking.end_padding);
 }
 
 /* A block that was to shrink can stay where it is if there is no other. */

@@ -84,7 +84,7 @@ static void account_for_growth(struct extent extent, size_t added, struct caller
 
 static size_t size_in_pages(size_t size)
 {
-    return align_up(max_size(size + tracking.end_padding, LARGE_SPACING), vm_page_size());
+    return align_up(max_size(size, LARGE_SPACING) + tracking.end_padding, vm_page_size());
 }
 
 void *large_allocate(struct extent_request request, struct caller caller)
@@ -92,6 +92,8 @@ void *large_allocate(struct extent_request request, struct caller caller)
     if (request.size >= TOO_LARGE || request.alignment >= TOO_LARGE)
         return NULL;
     heap_for_allocating();
+    if (request.alignment >= vm_page_size()) /* pvalloc promises whole pages */
+        request.size = align_up(request.size, vm_page_size());
     request.size = size_in_pages(request.size);
     request.zeroed |= tracking.is_exact;
     const struct extent extent = supply_take(request);

@@ -23,7 +23,7 @@ static void start(void)
         .gc = settings.gc,
         .is_exact =
             settings.gc != GC_OFF && (settings.gc_exact || (reclaims && settings.reclaim_only[0])),
-        .end_padding = reclaims,
+        .end_padding = reclaims ? BLOCK_ALIGNMENT : 0,
     };
     if (tracking.gc == GC_OFF)
         own_pages_stop_recording();

@@ -5,6 +5,7 @@
 #include "os/proc.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 
@@ -43,12 +44,13 @@ static long open_folder(pid_t thread, const char *name)
     return SYSCALL(openat, AT_FDCWD, buffer, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
-static bool is_epoll(long links, const char *descriptor)
+static int search_descriptor(long links, long details, const char *name, struct search *search)
 {
-    static const char wanted[] = "anon_inode:[eventpoll]";
-    char target[sizeof wanted + 1] = {0};
-    SYSCALL(readlinkat, links, descriptor, target, sizeof wanted);
-    return strcmp(target, wanted) == 0;
+    char target[32] = {0};
+    SYSCALL(readlinkat, links, name, target, sizeof target - 1);
+    if (strcmp(target, "anon_inode:[eventpoll]") == 0)
+        return search_file(details, name, "data:", search);
+    return strcmp(target, "anon_inode:[userfaultfd]") == 0 ? ENOTSUP : 0;
 }
 
 static int search_descriptors(long links, long details, struct search *search)
@@ -58,8 +60,7 @@ static int search_descriptors(long links, long details, struct search *search)
     while ((length = SYSCALL(getdents64, links, entries, sizeof entries)) > 0) {
         for (long at = 0; at < length; at += ((struct dirent64 *)&entries[at])->d_reclen) {
             const char *const name = ((struct dirent64 *)&entries[at])->d_name;
-            const int error =
-                is_epoll(links, name) ? search_file(details, name, "data:", search) : 0;
+            const int error = search_descriptor(links, details, name, search);
             if (error)
                 return error;
         }

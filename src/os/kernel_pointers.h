@@ -6,6 +6,7 @@
 
 #include <sys/types.h>
 
-/* Looks through the descriptors of that thread. Returns 0 or an errno. */
+/* Looks through the descriptors of that thread. Returns 0 or an errno: ENOTSUP if one is a
+ * userfaultfd, whose stopped reader a fork might wait for. */
 typedef void word_visitor(uintptr_t word, void *context);
 int kernel_pointers_visit(pid_t thread, word_visitor *visit, void *context);

@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/uio.h>
 
 enum {
@@ -32,7 +33,9 @@ static bool is_above_zero(const char *line, const char *name)
 
 static void read_flags(const char *line, struct mapping *mapping)
 {
-    mapping->is_unforked = strstr(line, " dc") || strstr(line, " wf");
+    /* With no spare huge page for a copy, the first write takes the page away from the child. */
+    const bool is_private_huge = !mapping->is_shared && strstr(line, " ht");
+    mapping->is_unforked = strstr(line, " dc") || strstr(line, " wf") || is_private_huge;
     mapping->is_device = strstr(line, " io") || strstr(line, " pf");
     mapping->has_userfault_handler =
         strstr(line, " um") || strstr(line, " uw") || strstr(line, " ui");
@@ -56,6 +59,17 @@ static void finish_mapping(struct map_reader *reader)
         reader->error = reader->visit(&reader->mapping, reader->context);
 }
 
+static bool names_file(const char *line)
+{
+    static const char *const in_memory[] = {"/dev/zero", "/dev/shm/", "/memfd:", "/SYSV",
+                                            "/anon_hugepage"};
+    const char *const path = strchr(line, '/');
+    for (size_t i = 0; path && i < COUNT_OF(in_memory); i++)
+        if (strncmp(path, in_memory[i], strlen(in_memory[i])) == 0)
+            return false;
+    return path != NULL;
+}
+
 /* A mapping starts with "START-END rwxp"; each line of detail starts with a capital. */
 static bool read_line(const char *line, void *context)
 {
@@ -73,6 +87,7 @@ static bool read_line(const char *line, void *context)
         .is_writable = line[2] == 'w',
         .is_executable = line[3] == 'x',
         .is_shared = line[4] == 's',
+        .has_file = names_file(line),
     };
     return !reader->error;
 }
@@ -89,38 +104,51 @@ int memory_map_visit(enum map_detail detail, memory_map_visitor *visit, void *co
 }
 
 static long page_table = -1;
+static long program_page_table = -1;
+static bool has_filter;
 
 void page_table_open(void)
 {
     page_table = SYSCALL(openat, AT_FDCWD, "/proc/thread-self/pagemap", O_RDONLY | O_CLOEXEC);
+    if (program_page_table < 0)
+        program_page_table = page_table;
+    has_filter = SYSCALL(prctl, PR_GET_SECCOMP) > 0;
 }
 
 void page_table_close(void)
 {
     SYSCALL(close, page_table);
-    page_table = -1;
+    page_table = program_page_table = -1;
 }
 
 /* Sets the lowest bit of a byte for each page that is wanted, or returns false. */
 typedef bool page_query(uintptr_t first, size_t count, uint8_t *wanted);
 
-static bool query_written(uintptr_t first, size_t count, uint8_t *wanted)
+static bool query_table(long table, bool wants_file, uintptr_t first, size_t count, uint8_t *wanted)
 {
     const uint64_t present = bit(63);
     const uint64_t swapped = bit(62);
     const uint64_t of_file = bit(61);
     uint64_t entries[PAGES_PER_QUERY] = {0};
     const size_t size = count * sizeof *entries;
-    if (SYSCALL(pread64, page_table, entries, size, first / vm_page_size() * sizeof *entries) !=
+    if (SYSCALL(pread64, table, entries, size, first / vm_page_size() * sizeof *entries) !=
         (long)size)
         return false;
     for (size_t i = 0; i < count; i++)
-        wanted[i] = entries[i] & (present | swapped) && !(entries[i] & of_file);
+        wanted[i] = entries[i] & (present | swapped) && (wants_file || !(entries[i] & of_file));
     return true;
 }
 
+static bool query_written(uintptr_t first, size_t count, uint8_t *wanted)
+{
+    return query_table(page_table, false, first, count, wanted);
+}
+
+/* systemd's usual filter kills for mincore. */
 static bool query_resident(uintptr_t first, size_t count, uint8_t *wanted)
 {
+    if (has_filter)
+        return query_table(program_page_table, true, first, count, wanted);
     return SYSCALL(mincore, first, count * vm_page_size(), wanted) == 0;
 }
 
@@ -161,4 +189,14 @@ int copy_readable_pages(void *to, struct range from, size_t *copied)
     const long result = SYSCALL(process_vm_readv, thread_id(), &local, 1, &remote, 1, 0);
     *copied = result > 0 ? (size_t)result : 0;
     return result >= 0 || result == -EFAULT ? 0 : (int)-result;
+}
+
+int copy_protected_pages(void *to, struct range from, size_t *copied)
+{
+    const long file = SYSCALL(openat, AT_FDCWD, "/proc/thread-self/mem", O_RDONLY | O_CLOEXEC);
+    const long result =
+        file < 0 ? file : SYSCALL(pread64, file, to, range_length(from), from.start);
+    SYSCALL(close, file);
+    *copied = result > 0 ? (size_t)result : 0;
+    return result < 0 ? (int)-result : 0;
 }

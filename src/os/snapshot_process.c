@@ -82,6 +82,12 @@ int snapshot_process_start(struct snapshot_process *process, void (*body)(void *
     return 0;
 }
 
+void snapshot_process_await(const struct snapshot_process *process, struct duration at_most)
+{
+    struct pollfd answers = {.fd = process->answers, .events = POLLIN};
+    SYSCALL(poll, &answers, 1, at_most.ns / milliseconds(1).ns);
+}
+
 bool snapshot_process_read(const struct snapshot_process *process, void *bytes, size_t size,
                            bool (*should_give_up)(void))
 {

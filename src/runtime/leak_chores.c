@@ -31,6 +31,7 @@ enum {
 };
 
 static bool is_on;
+static bool is_forked;
 static int attach_error;
 static THREAD_LOCAL bool is_in_exit;
 
@@ -98,7 +99,7 @@ static bool is_no_longer_wanted(void)
 /* Returns false if it gave up, and nothing has been decided. */
 static bool collect(bool is_awaited, bool is_last)
 {
-    const struct collection_order order = {marking_threads(is_awaited), !is_last,
+    const struct collection_order order = {marking_threads(is_awaited), !is_last, is_forked,
                                            managed_visit_memory,
                                            is_last ? background_is_stopping : is_no_longer_wanted};
     is_collecting = true;
@@ -221,8 +222,10 @@ void leak_chores_reset_in_child(void)
 {
     if (!is_on)
         return;
-    if (is_collecting && tracking.gc == GC_RECLAIM)
+    /* A handler that forks from inside malloc finds its locks taken. Watches cost only time. */
+    if (is_collecting && tracking.gc == GC_RECLAIM && !lock_is_held_from(LOCK_ROOTS))
         reclaim_end();
+    is_forked = true;
     is_signalled = is_finishing = is_collecting = false;
     tickets_served = tickets_drawn;
     findings_reset_in_child();

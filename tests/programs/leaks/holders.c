@@ -61,6 +61,11 @@ static void protected_memory(char **arguments)
     check_while_protected(map_pages(PAGE), 0, PROT_NONE);
     check_while_protected(map_pages(PAGE), 0, PROT_READ);
     check_while_protected(block, 0, PROT_NONE);
+    check_while_protected(map_shared(PAGE), 0, PROT_READ);
+    check_while_protected(map_shared(PAGE), 0, PROT_NONE);
+    char *const secret = map_pages(PAGE);
+    CHECK(madvise(secret, PAGE, MADV_DONTFORK) == 0);
+    check_while_protected(secret, 0, PROT_NONE);
 }
 
 static void generated_code(char **arguments)
@@ -227,6 +232,30 @@ static void unjoined_threads_result(char **arguments)
     check_dead(&prey);
 }
 
+static void *volatile *volatile vanished_local;
+
+static void *offer_local(void *unused)
+{
+    void *volatile local = NULL;
+    for (vanished_local = &local; vanished_local;)
+        usleep(1000);
+    return NULL;
+}
+
+static void stack_of_a_thread_that_vanished_in_a_fork(char **arguments)
+{
+    const pthread_t thread = start_thread(offer_local, NULL);
+    WAIT_UNTIL(vanished_local);
+    const pid_t child = fork();
+    if (child == 0) {
+        check_is_root(vanished_local);
+        _exit(0);
+    }
+    check_child_succeeds(child);
+    vanished_local = NULL;
+    join_thread(thread);
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
@@ -242,6 +271,7 @@ int main(int argc, char **argv)
         SCENARIO(signal_stack),
         SCENARIO(freed_blocks),
         SCENARIO(ended_thread),
+        SCENARIO(stack_of_a_thread_that_vanished_in_a_fork),
         SCENARIO(unjoined_threads_result),
     };
     return RUN_SCENARIO(argv, scenarios);

@@ -1,9 +1,11 @@
 /* Collections as the rest of the process sees them, and heaps of awkward shapes. */
 #define PREY_FROM_MALLOC 1
+#include "programs/hazards/filter.h"
 #include "programs/roots/prey.h"
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/file.h>
 #include <sys/resource.h>
 
 static _Atomic int disturbances;
@@ -36,6 +38,68 @@ static void invisible(char **arguments)
     }
     CHECK(disturbances == 0);
     free_ballast(ballast);
+}
+
+static void lock_map_and_close(const char *path)
+{
+    const int file = open(path, O_RDWR | O_CREAT, 0600);
+    CHECK(flock(file, LOCK_EX | LOCK_NB) == 0 && ftruncate(file, PAGE) == 0);
+    void *const page = mmap(NULL, PAGE, PROT_READ, MAP_SHARED, file, 0);
+    CHECK(page != MAP_FAILED && usleep(50) == 0);
+    CHECK(munmap(page, PAGE) == 0 && close(file) == 0);
+}
+
+/* A mapping keeps its file open, and so locked. Needs stress=on, and the path of a file. */
+static void keeps_no_file_open(char **arguments)
+{
+    struct ballast *const ballast = grow_heap(16 * MIB);
+    for (const long goal = finding("collections") + 20; finding("collections") < goal;)
+        for (int i = 0; i < 100; i++)
+            lock_map_and_close(arguments[0]);
+    free_ballast(ballast);
+}
+
+/* Runs the arguments as systemd does a service. */
+static void under_filter(char **arguments)
+{
+    const unsigned calls[] = {SYS_mincore};
+    CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0);
+    CHECK(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER,
+                make_filter(calls, 1, SECCOMP_RET_KILL_PROCESS, SECCOMP_RET_ALLOW)) == 0);
+    CHECK(execv(arguments[0], arguments) == 0);
+}
+
+static void fork_and_reap(int signal)
+{
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(0);
+    check_child_succeeds(child);
+    disturbances++;
+}
+
+static void *interrupt_often(void *thread)
+{
+    for (int seen = 0; seen < 200; seen = disturbances) {
+        CHECK(usleep(300) == 0 && pthread_kill(*(pthread_t *)thread, SIGUSR1) == 0);
+        WAIT_UNTIL(disturbances > seen);
+    }
+    return NULL;
+}
+
+/* Needs stress=on. */
+static void fork_from_a_handler(char **arguments)
+{
+    static void *volatile blocks[2048];
+    pthread_t self = pthread_self();
+    CHECK(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = fork_and_reap}, NULL) == 0);
+    const pthread_t interrupter = start_thread(interrupt_often, &self);
+    for (size_t i = 0; disturbances < 200; i = (i + 1) % COUNT_OF(blocks)) {
+        free(blocks[i]);
+        blocks[i] = malloc(30000);
+    }
+    join_thread(interrupter);
+    CHECK(finding("collections") > 0);
 }
 
 /* The test finds a snapshot and kills us. */
@@ -157,6 +221,25 @@ static void hoards(char **arguments)
         hh_collect();
 }
 
+/* Needs sensor=mprotect, and collections on a timer. */
+static void watched(char **arguments)
+{
+    struct ballast *const ballast = grow_heap(SENSED_HEAP_BYTES);
+    errand(lose_a_block, NULL);
+    for (int round = 0; round < 2; round++) {
+        const long faults = finding("faults");
+        const long collections = finding("collections");
+        const double give_up = seconds_now() + PATIENCE_SECONDS;
+        while (finding("faults") == faults || finding("collections") < collections + 2) {
+            for (struct ballast *block = ballast; block; block = block->next)
+                CHECK(block->filling[0] == 'b');
+            CHECK(seconds_now() < give_up);
+        }
+    }
+    CHECK(finding("leaked_bytes") + finding("reclaimed_bytes") == 1024);
+    free_ballast(ballast);
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
@@ -169,6 +252,10 @@ int main(int argc, char **argv)
         SCENARIO(wide_and_deep),
         SCENARIO(torrent),
         SCENARIO(hoards),
+        SCENARIO(keeps_no_file_open),
+        SCENARIO(under_filter),
+        SCENARIO(fork_from_a_handler),
+        SCENARIO(watched),
     };
     return RUN_SCENARIO(argv, scenarios);
 }

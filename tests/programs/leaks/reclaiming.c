@@ -28,6 +28,8 @@ static void *hide_new(void *argument)
     void *const block = memset(malloc(hidden->size), FILLING, hidden->size);
     hidden->disguise = disguised(block);
     hidden->usable = malloc_usable_size(block);
+    if (hidden->size > 32 * KIB) /* the report counts its padding too */
+        hidden->usable = (hidden->usable + PAGE - 1) / PAGE * PAGE;
     return NULL;
 }
 
@@ -142,12 +144,22 @@ static void *move_into_block(void *unused)
     return NULL;
 }
 
+static void *grow_to_whole_pages(void *argument)
+{
+    struct hidden *const hidden = argument;
+    hidden->size = hidden->usable;
+    void *const block = realloc(undisguised(hidden->disguise), hidden->size);
+    hidden->disguise = disguised(memset(block, FILLING, hidden->size));
+    return NULL;
+}
+
 static void not_through_a_pointer_to_its_end(char **arguments)
 {
     struct hidden small = hidden_new(4096);
     errand(show_end, &small);
     CHECK(reclaimed_by(3) == 0);
-    struct hidden large = hidden_new(64 * KIB);
+    struct hidden large = hidden_new(100000);
+    errand(grow_to_whole_pages, &large);
     errand(show_end, &large);
     errand(move_into_block, NULL);
     CHECK(reclaimed_by(3) == small.usable);
