@@ -2,7 +2,6 @@
 
 #include "base/notes.h"
 #include "pages/mappings.h"
-#include "sense/verdicts.h"
 
 static bool due[GROUP_LIMIT];
 
@@ -20,11 +19,20 @@ static void demote_span(const struct span *span, void *context)
         verdict_of(span->group)->demoted_bytes += span->live_bytes;
 }
 
+bool has_been_idle_for(const struct verdict *verdict, struct duration length, struct moment now)
+{
+    return verdict->idle_since.ns && has_come(moment_after(verdict->idle_since, length), now);
+}
+
+bool has_outgrown_demotion(const struct verdict *verdict)
+{
+    return verdict->live_bytes > verdict->demoted_bytes + verdict->demoted_bytes / 8;
+}
+
 /* The advice lasts, so a group is demoted again only when it has grown. */
 static bool is_due(const struct verdict *verdict, struct moment now, struct duration cold_after)
 {
-    return verdict->idle_since.ns && has_come(moment_after(verdict->idle_since, cold_after), now) &&
-           verdict->live_bytes > verdict->demoted_bytes + verdict->demoted_bytes / 8;
+    return has_been_idle_for(verdict, cold_after, now) && has_outgrown_demotion(verdict);
 }
 
 void demote_idle_groups(struct moment now, struct duration cold_after)

@@ -1,8 +1,12 @@
 /* Tells the kernel which pages to reclaim first. */
 #pragma once
 
-#include "base/duration.h"
-#include "base/macros.h"
+#include "sense/verdicts.h"
+
+bool has_been_idle_for(const struct verdict *verdict, struct duration length, struct moment now);
+
+/* Whether a good part of the group has not been demoted since it became idle. */
+bool has_outgrown_demotion(const struct verdict *verdict);
 
 /* Advises the pages of groups that have been idle for `cold_after`. */
 void demote_idle_groups(struct moment now, struct duration cold_after);
