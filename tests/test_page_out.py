@@ -11,6 +11,7 @@ from hazard_support import load
 from workloads.command import Command
 
 COLD_BYTES = 16 * MIB
+COUNTER_LAG = 65 * 4096  # Linux 6.1 adds a thread's faults to VmSwap only when it has over 64.
 BLOCK_SIZES = {"small": 1024, "one-large": COLD_BYTES}
 
 # With a report interval the sensor runs even on a heap as small as these.
@@ -82,7 +83,7 @@ def test_a_program_that_cycles_through_its_data_is_soon_left_alone(outcomes):
 
 def test_the_hot_corner_of_an_idle_site_comes_back_only_once(outcomes):
     figures = report_of(outcomes["warm_corner"], "out")["page_out"]
-    assert figures["returned_bytes"] == pytest.approx(COLD_BYTES / 100, rel=0.5)
+    assert figures["returned_bytes"] == pytest.approx(COLD_BYTES / 32, abs=COUNTER_LAG)
 
 
 def test_pages_that_trickled_back_go_again(outcomes):

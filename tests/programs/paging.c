@@ -167,7 +167,7 @@ static void warm_corner(char **arguments)
     start(arguments);
     WORK_UNTIL(share_in_swap(&cold) > 0.99);
     const long last = reported("windows") + 6;
-    WORK_UNTIL((touch(&cold, 0, COLD_BYTES / 100), reported("windows") >= last));
+    WORK_UNTIL((touch(&cold, 0, COLD_BYTES / 32), reported("windows") >= last));
     keep_report("out");
 }
 
