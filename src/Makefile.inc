@@ -39,6 +39,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/thread.c src/os/thread.h \
 	src/os/unwind_rule.h \
 	src/os/unwinder.c src/os/unwinder.h \
+	src/os/swap.c src/os/swap.h \
 	src/os/vm.c src/os/vm.h \
 	src/os/x86_64.h \
 	src/policy/evacuation.c src/policy/evacuation.h \
@@ -46,6 +47,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/policy/heap_size.c src/policy/heap_size.h \
 	src/policy/idleness.c src/policy/idleness.h \
 	src/policy/locality.c src/policy/locality.h \
+	src/policy/paging.c src/policy/paging.h \
 	src/policy/retention.c src/policy/retention.h \
 	src/policy/sampling.c src/policy/sampling.h \
 	src/policy/schedule.c src/policy/schedule.h \
@@ -81,6 +83,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/sense/accessed_bit.c src/sense/accessed_bit.h \
 	src/sense/demotion.c src/sense/demotion.h \
 	src/sense/huge_runs.c src/sense/huge_runs.h \
+	src/sense/page_out.c src/sense/page_out.h \
 	src/sense/probes.c src/sense/probes.h \
 	src/sense/sensor.c src/sense/sensor.h \
 	src/sense/verdicts.c src/sense/verdicts.h \

@@ -1,5 +1,8 @@
 EXTRA_DIST += $(srcdir)/tests/*.py tests/.clang-tidy tests/pytest.ini tests/programs \
-	tests/stress tests/model
+	tests/stress tests/model tests/guest
+
+distclean-local:
+	rm -rf guest-kernel
 
 check_PROGRAMS = tests/unit/base_test tests/unit/policy_test tests/unit/malloc_test \
 	tests/unit/leak_search_test tests/unit/collector_policy_test \

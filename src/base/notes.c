@@ -13,6 +13,8 @@ static const struct note_text texts[NOTE_COUNT] = {
     [NOTE_NO_THREAD] = {"no_thread", "the background thread could not start"},
     [NOTE_NO_PROC] = {"no_proc", "the sensor cannot read /proc"},
     [NOTE_ADVICE_REFUSED] = {"advice_refused", "the kernel refused madvise on the heap"},
+    [NOTE_NO_SWAP] = {"no_swap", "the process has no swap to use, so nothing could be evicted"},
+    [NOTE_SWAP_FULL] = {"swap_full", "swap is full, so some idle pages stay in memory"},
     [NOTE_MAPPING_LIMIT] = {"mapping_limit",
                             "the process is near vm.max_map_count, so the sensor held back"},
     [NOTE_NO_GUARD] = {"no_guard", "system calls cannot be guarded here, so the accessed-bit "

@@ -14,6 +14,7 @@ enum sensor_choice {
 
 enum cold_pages_choice {
     COLD_PAGES_ADVISE,
+    COLD_PAGES_PAGEOUT,
     COLD_PAGES_OFF,
 };
 

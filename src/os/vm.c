@@ -118,6 +118,32 @@ int vm_mark_cold(struct range range)
     return advise(range, MADV_COLD);
 }
 
+/* The kernel puts a page that it found no swap for back on the active list. */
+int vm_page_out(struct range range)
+{
+    const int error = advise(range, MADV_PAGEOUT);
+    return error ? error : vm_mark_cold(range);
+}
+
+size_t vm_resident_bytes(struct range range)
+{
+    if (!sandbox_enter())
+        return 0;
+    size_t pages = 0;
+    enum {
+        BATCH = 64
+    };
+    const size_t step = BATCH * vm_page_size();
+    for (uintptr_t at = range.start; at < range.end; at += step) {
+        unsigned char states[BATCH] = {0};
+        SYSCALL(mincore, at, min_size(step, range.end - at), states);
+        for (size_t i = 0; i < BATCH; i++)
+            pages += states[i] & 1;
+    }
+    sandbox_leave();
+    return pages * vm_page_size();
+}
+
 /* Read-ahead advice is the one flag of a mapping that changes nothing a program can observe. */
 int vm_set_tag(struct range range, enum vm_tag tag)
 {

@@ -35,6 +35,12 @@ void vm_populate(struct range range);
 /* Clears the accessed bits and puts the pages first in line for reclaim. Returns 0 or an errno. */
 int vm_mark_cold(struct range range);
 
+/* Sends the pages to swap now; those that cannot go are marked cold. Returns 0 or an errno. */
+int vm_page_out(struct range range);
+
+/* Counts the pages that are in RAM, without touching them. */
+size_t vm_resident_bytes(struct range range);
+
 /* Pages with different tags are different mappings in /proc. Returns 0 or an errno. */
 enum vm_tag {
     VM_TAG_NONE,

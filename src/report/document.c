@@ -7,6 +7,7 @@
 #include "report/managed.h"
 #include "sense/demotion.h"
 #include "sense/huge_runs.h"
+#include "sense/page_out.h"
 #include "sense/sensor.h"
 
 #include <string.h>
@@ -77,6 +78,22 @@ static void write_totals(struct json_writer *json, const struct document *docume
     json_seconds(json, "elapsed_seconds",
                  time_between(document->identity->started, document->peak->taken_at));
     write_figures(json, document->peak);
+    json_close_object(json);
+}
+
+static void write_page_out(struct json_writer *json)
+{
+    const struct page_out_statistics statistics = page_out_statistics();
+    if (!statistics.idle_threshold.ns) {
+        json_null(json, "page_out");
+        return;
+    }
+    json_open_object(json, "page_out");
+    json_number(json, "paged_out_bytes", statistics.paged_out_bytes);
+    json_number(json, "returned_bytes", statistics.returned_bytes);
+    json_number(json, "in_swap_bytes", statistics.in_swap_bytes);
+    json_number_if(json, "evictable_bytes", statistics.has_no_swap, statistics.evictable_bytes);
+    json_seconds(json, "idle_threshold_seconds", statistics.idle_threshold);
     json_close_object(json);
 }
 
@@ -202,6 +219,7 @@ void document_write(struct json_writer *json, const struct document *document)
     write_sensor(json, document);
     write_collections(json);
     write_managed_heap(json);
+    write_page_out(json);
     write_notes(json);
     json_open_list(json, "modules");
     for (size_t i = 0; i < module_count(); i++)

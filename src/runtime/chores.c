@@ -9,6 +9,7 @@
 #include "profile/profile.h"
 #include "report/report.h"
 #include "runtime/leak_chores.h"
+#include "sense/page_out.h"
 #include "sense/sensor.h"
 
 static struct schedule {
@@ -49,8 +50,11 @@ static struct moment sense_when_due(void)
     if (has_come(due.window, clock_now())) {
         const size_t windows = sensor_statistics().windows;
         due.window = sensor_turn_window(&settings);
-        if (sensor_statistics().windows > windows)
+        if (sensor_statistics().windows > windows) {
             report_remember_if_peak();
+            if (settings.cold_pages == COLD_PAGES_PAGEOUT)
+                page_out_plan(settings.cold_after);
+        }
     }
     return due.window;
 }
@@ -80,6 +84,8 @@ struct moment chores_run(bool may_open_files)
     if (may_open_files && settings.sensor != SENSOR_OFF) {
         first_report = sense_when_due();
         next = earlier(next, first_report);
+        const struct moment burst = page_out_some();
+        next = burst.ns ? earlier(next, burst) : next;
     }
     if (may_open_files && settings.sensor == SENSOR_MPROTECT)
         next = earlier(next, profile_watch(due.window));
@@ -102,6 +108,7 @@ void chores_reset_in_child(void)
     due = (struct schedule){0};
     store_relaxed(&cpu_ns, 0);
     leak_chores_reset_in_child();
+    page_out_reset_in_child(); /* while the groups are still known */
     sensor_reset_in_child();
     profile_reset_in_child();
 }

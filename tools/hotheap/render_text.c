@@ -119,6 +119,21 @@ static void print_sites(FILE *out, const json_t *report, enum view view, size_t 
     rows_free(rows);
 }
 
+static void print_page_out(FILE *out, const json_t *figures)
+{
+    if (!json_is_object(figures))
+        return;
+    fputc('\n', out);
+    if (has_number(figures, "evictable_bytes"))
+        print_line(out, "paged out nothing; with swap, %s could have been",
+                   size_at(figures, "evictable_bytes").text);
+    else
+        print_line(out, "paged out %s   came back %s   in swap %s   idle threshold %s",
+                   size_at(figures, "paged_out_bytes").text,
+                   size_at(figures, "returned_bytes").text, size_at(figures, "in_swap_bytes").text,
+                   time_at(figures, "idle_threshold_seconds").text);
+}
+
 /* Why malloc's blocks have no verdicts, where no note says so; or NULL. */
 static const char *missing_note(const json_t *report)
 {
@@ -153,6 +168,7 @@ void render_text(FILE *out, const json_t *report, size_t top_rows)
     print_heading(out, report, view);
     print_sites(out, report, view, top_rows);
     print_leaks(out, report, top_rows);
+    print_page_out(out, json_object_get(report, "page_out"));
     print_managed(out, report, top_rows);
     print_notes(out, report);
 }

@@ -130,6 +130,14 @@ static const struct field site[] = {
     FIELD("touches", OBJECT, .members = touches),
     {0},
 };
+static const struct field page_out[] = {
+    FIELD("paged_out_bytes", COUNT),
+    FIELD("returned_bytes", COUNT),
+    FIELD("in_swap_bytes", COUNT),
+    FIELD("evictable_bytes", COUNT),
+    FIELD("idle_threshold_seconds", SECONDS),
+    {0},
+};
 static const struct field moved[] = {
     FIELD("by_mutators", COUNT),
     FIELD("by_collector", COUNT),
@@ -201,6 +209,7 @@ static const struct field top_level[] = {
     FIELD("sensor", OBJECT, .members = sensor),
     FIELD("gc", OBJECT, .members = gc),
     FIELD("managed", OBJECT, .members = managed),
+    FIELD("page_out", OBJECT, .members = page_out),
     FIELD("notes", OBJECT, .members = note, .is_list = true),
     FIELD("modules", OBJECT, .members = module, .is_list = true),
     FIELD("sites", OBJECT, .members = site, .is_list = true, .required = true),

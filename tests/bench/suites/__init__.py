@@ -1,15 +1,15 @@
 """Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
 
 from bench.suites import (
-    cold, compaction, configurations, layout, leaks, micro, pauses, profile, programs, sensor, startup,
-    touched,
-    young,
+    cold, compaction, configurations, layout, leaks, micro, pageout, pauses, profile, programs,
+    sensor, startup, touched, young,
 )
 
 SUITES = (
     micro.SUITE,
     programs.SUITE,
     touched.SUITE,
+    pageout.SUITE,
     startup.SUITE,
     sensor.SUITE,
     profile.COST_SUITE,
