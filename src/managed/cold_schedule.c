@@ -1,6 +1,7 @@
 #include "managed/cold_schedule.h"
 
 #include "base/settings.h"
+#include "malloc/tracking.h"
 #include "managed/freeze.h"
 #include "managed/page_pool.h"
 #include "managed/phase.h"
@@ -80,11 +81,11 @@ static void adapt_threshold(struct moment now)
 }
 
 /* A frozen object may hold the only pointer to a malloc block, where no search for leaks sees it.
- */
+ * Searches go by what the option was at the start. */
 static bool is_enabled(void)
 {
     return settings.cold_storage.kind != COLD_STORAGE_OFF && settings.hotness != KNOB_OFF &&
-           settings.gc == GC_OFF;
+           tracking.gc == GC_OFF;
 }
 
 /* 0 if no use is known to be long enough ago. */

@@ -38,12 +38,23 @@ static struct freezer {
     struct cold_link *recent_links[1 << RECENT_LINK_BITS]; /* many objects refer to the same few */
 } freezer;
 
+/* An attempt that fails evacuates its pages for nothing, and leaves its staging segment behind. */
+static bool has_storage_recovered(void)
+{
+    static const char probe[BLOCK_BYTES];
+    struct stored stored = {0};
+    freezer.error = store_bytes(probe, sizeof probe, &stored);
+    release_stored(stored);
+    free_empty_segments();
+    return !freezer.error;
+}
+
 bool freeze_prepare(void)
 {
     const bool is_ready = cold_tables_start() && reheat_prepare() && cold_collector_prepare();
     if (!is_ready)
         note_set(NOTE_COLD_STORAGE_FAILED, ENOMEM);
-    return is_ready;
+    return is_ready && (!freezer.error || has_storage_recovered());
 }
 
 static void note_if_young(hh_ref *slot, void *has_young)
