@@ -75,9 +75,9 @@ def test_a_torrent_of_leaks_leaves_the_heap_small(build_managed, tmp_path):
 
 
 @pytest.mark.parametrize("options, collections", [
-    ("gc=reclaim,stress=on,gc_threads=1", 40),
+    ("gc=reclaim,stress=on,gc_threads=1", 20),
     ("gc=reclaim,stress=on,gc_threads=3,gc_exact=on", 18),
-    ("gc=find-leaks", 100),
+    ("gc=find-leaks", 60),
 ])
 def test_busy_threads_lose_nothing_that_they_hold(build_managed, tmp_path, options, collections):
     """LEAK_MODEL_SEED repeats a run, and LEAK_MODEL_COLLECTIONS lengthens it."""

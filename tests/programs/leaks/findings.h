@@ -4,12 +4,13 @@
 #include "address_holes.h"
 #include "programs/managed/cells.h"
 
-/* One of the totals, as of now. */
+/* One of the totals, as of now. Writing a report leaves the addresses of slabs on the stack. */
 static inline long finding(const char *key)
 {
     char path[512];
     snprintf(path, sizeof path, "%s.%d", getenv("LEAK_REPORT"), getpid());
     CHECK(hh_write_report(path) == 0);
+    scrub_stack();
     return report_number(path, key);
 }
 

@@ -110,9 +110,12 @@ static void collect_until_killed(char **arguments)
         hh_collect();
 }
 
+/* Not the first of its slab, whose address the library leaves in the main thread's registers. */
 static void *lose_a_block(void *unused)
 {
+    void *const first = opaque(malloc(1000));
     opaque(malloc(1000));
+    free(first);
     return NULL;
 }
 
