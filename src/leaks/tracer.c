@@ -57,24 +57,68 @@ ALWAYS_INLINE void push_part_of_block(struct range words, void *self)
         overflow(words.start);
 }
 
-ALWAYS_INLINE void reach(struct tracer *self, struct block_set marks, struct block block,
-                         bool is_contended, bool is_observed)
+/* Blocks are often reached in the order of their addresses, and then make one task. */
+ALWAYS_INLINE bool extends_last_task(struct tracer *self, struct range words)
 {
-    const bool is_new = block_set_add(marks, block, is_contended);
+    struct packet *const top = self->stack.top;
+    if (!mark_stack_has_task(&self->stack) || top->tasks[top->count - 1].words.end != words.start)
+        return false;
+    top->tasks[top->count - 1].words.end = words.end;
+    return true;
+}
+
+ALWAYS_INLINE void push_block(struct tracer *self, struct block block)
+{
+    if (unlikely(block.tract->block_size >= MAYBE_SPARSE))
+        visit_written_pages(block_range(block), push_part_of_block, self);
+    else if (!extends_last_task(self, block_range(block)))
+        push_part_of_block(block_range(block), self);
+}
+
+ALWAYS_INLINE void reach(struct tracer *self, struct block_set marks, struct block block,
+                         bool is_observed)
+{
+    const bool is_new = block_set_add(marks, block, false);
     if (is_observed)
         self->observe(block, is_new, self->context);
-    if (!is_new)
+    if (is_new)
+        push_block(self, block);
+}
+
+/* Marks in one word that other threads cannot see yet. That saves an atomic instruction for each,
+ * and at worst two threads scan the same block. */
+struct pending_marks {
+    uint64_t *word;
+    uint64_t bits;
+};
+
+/* Relaxed, as in block_set_add. */
+ALWAYS_INLINE void publish(struct pending_marks pending)
+{
+    if (pending.bits)
+        __atomic_fetch_or(pending.word, pending.bits, __ATOMIC_RELAXED);
+}
+
+ALWAYS_INLINE void reach_among_others(struct tracer *self, struct block_set marks,
+                                      struct block block, struct pending_marks *pending)
+{
+    uint64_t *const word = word_of_block(marks, block);
+    if (peek(*word) & bit(block.index))
         return;
-    if (likely(block.tract->block_size < MAYBE_SPARSE))
-        push_part_of_block(block_range(block), self);
-    else
-        visit_written_pages(block_range(block), push_part_of_block, self);
+    if (word != pending->word) {
+        publish(*pending);
+        *pending = (struct pending_marks){word, 0};
+    }
+    if (pending->bits & bit(block.index))
+        return;
+    pending->bits |= bit(block.index);
+    push_block(self, block);
 }
 
 void tracer_add_block(struct block block, void *tracer)
 {
     struct tracer *const self = tracer;
-    reach(self, self->marks, block, false, self->observe);
+    reach(self, self->marks, block, self->observe);
 }
 
 void tracer_add_pointer(uintptr_t word, void *tracer)
@@ -110,6 +154,7 @@ ALWAYS_INLINE bool work_one_round(struct tracer *self, bool is_contended, bool i
     const struct tract_index index = tracts;
     const struct block_set marks = self->marks;
     struct range ring[PREFETCH_DEPTH];
+    struct pending_marks pending = {0};
     size_t taken = 0;
     size_t done = 0;
     for (;;) {
@@ -123,16 +168,20 @@ ALWAYS_INLINE bool work_one_round(struct tracer *self, bool is_contended, bool i
             ring[taken++ % PREFETCH_DEPTH] = words;
         }
         if (taken == done)
-            return taken == TASKS_PER_ROUND;
+            break;
         struct range words = ring[done++ % PREFETCH_DEPTH];
         if (unlikely(range_length(words) > SLICE_SIZE))
             words = split(self, words);
         for (uintptr_t at = words.start; at < words.end; at += sizeof(uintptr_t)) {
             const struct block block = block_in(&index, *(const uintptr_t *)at);
-            if (block.tract)
-                reach(self, marks, block, is_contended, is_observed);
+            if (block.tract && is_contended)
+                reach_among_others(self, marks, block, &pending);
+            else if (block.tract)
+                reach(self, marks, block, is_observed);
         }
     }
+    publish(pending);
+    return taken == TASKS_PER_ROUND;
 }
 
 static void drain_alone(struct tracer *self)
