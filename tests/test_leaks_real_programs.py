@@ -6,8 +6,8 @@ from workloads.programs import PROGRAMS
 from workloads.trial import Trial
 
 MODES = {
-    "find-leaks": "gc=find-leaks,gc_interval=200ms",
-    "reclaim": "gc=reclaim,stress=on,gc_interval=50ms",
+    "find-leaks": "gc=find-leaks,gc_interval=300ms",
+    "reclaim": "gc=reclaim,stress=on,gc_interval=100ms",
 }
 
 

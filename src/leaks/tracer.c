@@ -47,7 +47,10 @@ ALWAYS_INLINE bool push(struct tracer *self, struct range words)
 
 static NOINLINE void overflow(uintptr_t address)
 {
-    block_set_add(set_aside, block_in(&tracts, address), true);
+    const struct block block = block_in(&tracts, address);
+    if (!block.tract)
+        __builtin_unreachable();
+    block_set_add(set_aside, block, true);
     overflows++;
 }
 

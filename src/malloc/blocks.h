@@ -69,8 +69,7 @@ ALWAYS_INLINE bool block_try_release(void *block)
     struct bin *const bin = &this_thread.bins[slab->pool.index];
     if (unlikely(bin->top == bin->limit) || unlikely(is_tagged_free(block)))
         return false;
-    bin_push(bin, block);
-    tag_free(block);
+    bin_push(bin, bin->top, block);
     return true;
 }
 

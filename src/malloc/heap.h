@@ -28,9 +28,9 @@ ALWAYS_INLINE void bin_set_changing(struct bin *bin, bool is_changing)
     keep_order();
 }
 
-ALWAYS_INLINE void bin_push(struct bin *bin, void *block)
+ALWAYS_INLINE void bin_push(struct bin *bin, void **top, void *block)
 {
-    void **const top = bin->top;
+    tag_free(block);
     *top = block;
     keep_order();
     bin->top = top + 1;

@@ -106,15 +106,15 @@ void small_release(const struct slab *slab, void *block)
     const size_t index = block_index(slab, block);
     if (is_watched(slab, index) && watch_notice_free(slab, index))
         sample_release(block);
-    tag_free(block);
 
     struct heap *const heap = heap_for_freeing();
     if (!heap || !has_storage(&heap->bins[slab->pool.index], slab->pool)) {
+        tag_free(block);
         return_blocks(&block, 1);
         return;
     }
     struct bin *const bin = &heap->bins[slab->pool.index];
     if (bin->top == bin->limit)
         flush_older_half(bin);
-    bin_push(bin, block);
+    bin_push(bin, bin->top, block);
 }

@@ -31,7 +31,9 @@ STALL = Metric("Longest stall per GiB", "ms", 1e-3)
 MARKED_MIB = 512
 SHAPES = ("tree", "shuffled-tree", "list", "array", "shuffled-array")
 OFF = "gc=off"
-LEAK_SANITIZER = Contender("LeakSanitizer", Path("liblsan.so.0"), is_peer=True)
+# Preloaded alone it starts at the first malloc, and crashes a program that handles a signal before
+# that. libstdc++ allocates in its constructor.
+LEAK_SANITIZER = Contender("LeakSanitizer", Path("liblsan.so.0:libstdc++.so.6"), is_peer=True)
 HEAPTRACK = Contender("heaptrack", Path("/usr/lib/heaptrack/libheaptrack_preload.so"), is_peer=True)
 
 

@@ -6,7 +6,6 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/file.h>
-#include <sys/resource.h>
 
 static _Atomic int disturbances;
 
@@ -172,6 +171,16 @@ static void wide_and_deep(char **arguments)
     CHECK(finding("direct_blocks") == 1 && finding("indirect_blocks") == 4 * 100000 - 3);
 }
 
+/* Not ru_maxrss, which starts from that of the process that ran us. */
+static size_t peak_resident_bytes(void)
+{
+    char status[4096];
+    const char *const line =
+        strstr(read_text("/proc/self/status", status, sizeof status), "VmHWM:");
+    CHECK(line);
+    return strtoul(line + strlen("VmHWM:"), NULL, 10) * KIB;
+}
+
 /* A few survivors among the garbage keep its slabs from emptying. */
 static void torrent(char **arguments)
 {
@@ -184,8 +193,7 @@ static void torrent(char **arguments)
         if (i % 16 == 0)
             memset(opaque(malloc(100 * KIB)), 1, 100 * KIB);
     }
-    struct rusage usage;
-    CHECK(getrusage(RUSAGE_SELF, &usage) == 0 && (size_t)usage.ru_maxrss * KIB < 200 * MIB);
+    CHECK(peak_resident_bytes() < 200 * MIB);
     CHECK((size_t)finding("reclaimed_bytes") > 850 * MIB);
 }
 
