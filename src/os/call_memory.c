@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <poll.h>
 #include <sys/epoll.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/sem.h>
 #include <sys/socket.h>
@@ -111,6 +112,12 @@ static bool is_simple(long number)
     return false;
 }
 
+static bool is_simple_request(uint32_t request)
+{
+    return request == TCGETS || request == TIOCGWINSZ || request == FIONREAD ||
+           request == FIONBIO || request == FIOCLEX;
+}
+
 static bool spare_long_arguments(long number, const long *a)
 {
     switch (number) {
@@ -158,6 +165,10 @@ static bool spare_long_arguments(long number, const long *a)
     case SYS_rt_sigsuspend:
     case SYS_rt_sigtimedwait:
         return leaves_out_stop_signal(a[0]);
+    case SYS_ioctl:
+        return is_simple_request((uint32_t)a[1]);
+    case SYS_setsockopt: /* too short to hold a pointer */
+        return (uint32_t)a[4] <= sizeof(int);
     case SYS_mmap:
         return !(a[3] & MAP_FIXED) || spare_mapping(a[0], a[1]);
     case SYS_mremap:

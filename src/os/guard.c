@@ -194,8 +194,6 @@ void guard_release(void)
 void guard_forbid(void)
 {
     is_forbidden = true;
-    guard_hold();
-    guard_release();
 }
 
 bool guard_is_forbidden(void)

@@ -45,7 +45,7 @@ struct range seat_stack(const struct seat *seat);
 /* Returns whether the thread has been recalled, or will be before the guard is down. */
 bool seat_leave(struct seat *seat);
 
-/* Keeps it down for good: the program does something that it cannot follow. For any thread. */
+/* Allows no further watch. For any thread, before a call that ends the current one. */
 void guard_forbid(void);
 bool guard_is_forbidden(void);
 

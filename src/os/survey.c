@@ -64,9 +64,18 @@ static bool is_asynchronous_link(long folder, const char *name)
     return is_asynchronous(target);
 }
 
-static struct obstacle survey_descriptors(pid_t thread)
+static void find_program_thread(pid_t id, void *found)
+{
+    if (!*(pid_t *)found && !thread_is_quiet(id) && task_runs_program(id))
+        *(pid_t *)found = id;
+}
+
+/* Ours has a table of its own, and a main thread that has exited has none. */
+static struct obstacle survey_descriptors(void)
 {
     static _Alignas(struct dirent64) char entries[8 * KIB];
+    pid_t thread = 0;
+    tasks_visit(find_program_thread, &thread);
     const long folder =
         SYSCALL(openat, AT_FDCWD, task_path(thread, "/fd"), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder < 0)
@@ -128,34 +137,26 @@ static int system_error(void)
     return error ? error : dispatch_check_support();
 }
 
-struct sightings {
-    pid_t any_thread;
-    bool found_unknown_call;
-};
-
 static void sight_thread(pid_t id, void *context)
 {
-    struct sightings *const sightings = context;
+    struct obstacle *const obstacle = context;
     struct call_sighting sighting;
-    if (thread_is_quiet(id) || !task_sight_call(id, &sighting))
-        return;
-    sightings->any_thread = sightings->any_thread ? sightings->any_thread : id;
-    sightings->found_unknown_call |= sighting.pc && !spare_call(&sighting.call);
+    if (!thread_is_quiet(id) && task_sight_call(id, &sighting) && sighting.pc &&
+        !spare_call(&sighting.call))
+        obstacle->kind = OBSTACLE_PASSING;
 }
 
+/* The calls come last, since they change soonest. */
 struct obstacle survey_running(void)
 {
     const int error = system_error();
     if (error)
         return (struct obstacle){OBSTACLE_SYSTEM, error};
     struct obstacle obstacle = survey_mappings();
-    if (obstacle.kind)
-        return obstacle;
-    struct sightings sightings = {0};
-    tasks_visit(sight_thread, &sightings);
-    obstacle = survey_descriptors(sightings.any_thread);
-    if (!obstacle.kind && sightings.found_unknown_call)
-        obstacle.kind = OBSTACLE_PASSING;
+    if (!obstacle.kind)
+        obstacle = survey_descriptors();
+    if (!obstacle.kind)
+        tasks_visit(sight_thread, &obstacle);
     return obstacle;
 }
 

@@ -29,6 +29,12 @@ struct duration watch_interval(struct duration cost)
     return paced(WATCH_TICK, EAGER_ROUNDS, cost, watch_budget);
 }
 
+/* Each blocked thread makes its call again when a watch begins. */
+struct duration watch_allowance(size_t threads)
+{
+    return (struct duration){milliseconds(6).ns + (int64_t)threads * 5000};
+}
+
 struct duration report_interval(size_t reports_done, struct duration cpu)
 {
     const struct duration wanted = milliseconds(reports_done < 4 ? 1000 << reports_done : 10000);

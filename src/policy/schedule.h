@@ -21,7 +21,7 @@ struct duration window_length(size_t windows_done, struct duration cpu);
 struct duration watch_interval(struct duration cost);
 
 /* A watch ends once its faults and trapped calls have cost this much. */
-#define WATCH_ALLOWANCE milliseconds(6)
+struct duration watch_allowance(size_t threads);
 
 #define LONGEST_WATCH milliseconds(1000)
 

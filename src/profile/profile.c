@@ -115,10 +115,11 @@ static void raise_guard(const struct stopped_world *world, void *context)
     if (attempt->obstacle.kind)
         return;
 
-    struct watch_terms terms = {.handler = guard_on_signal, .allowance = WATCH_ALLOWANCE};
+    size_t threads = 0;
     for (const struct stopped_thread *thread = world->threads; thread; thread = thread->next)
-        terms.threads++;
-    const int error = guard_raise(terms);
+        threads++;
+    const int error =
+        guard_raise((struct watch_terms){guard_on_signal, threads, watch_allowance(threads)});
     if (error)
         attempt->obstacle = (struct obstacle){OBSTACLE_PASSING, error};
 }
