@@ -16,6 +16,7 @@ enum lock_rank {
     LOCK_HANDLES,
     LOCK_PINS,
     LOCK_MUTATORS,
+    LOCK_COLD,
     LOCK_MANAGED_PAGES,
     LOCK_MARK_WORK,
     LOCK_SAMPLES,
@@ -28,6 +29,7 @@ enum lock_rank {
     LOCK_JEMALLOC, /* stands for its own locks */
     LOCK_MAPPINGS,
     LOCK_METADATA,
+    LOCK_TRIPWIRES, /* only with every signal blocked, and never across a fork */
 };
 
 struct lock {

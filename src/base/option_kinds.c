@@ -227,3 +227,85 @@ static void show_path(const struct option_spec *spec, const void *field, struct 
 }
 
 const struct option_kind option_path = {parse_path, show_path, "PATH"};
+
+/* Whether the value is `word`, a colon and perhaps more, which becomes `rest`. */
+static bool has_prefix(struct slice value, const char *word, struct slice *rest)
+{
+    const char *const colon = memchr(value.start, ':', value.length);
+    const size_t length = colon ? (size_t)(colon - value.start) : value.length;
+    *rest = colon ? slice_trim((struct slice){colon + 1, value.length - length - 1})
+                  : (struct slice){"", 0};
+    return spelled_as(slice_trim((struct slice){value.start, length}), word);
+}
+
+static bool parse_storage(const struct option_spec *spec, struct slice value, void *field,
+                          struct text *hint)
+{
+    struct cold_storage_choice *const choice = field;
+    struct slice folder;
+    if (!has_prefix(value, "file", &folder))
+        return parse_choice(spec, value, &choice->kind, hint);
+    if (folder.length == 0 || folder.length >= PATH_MAX) {
+        text_add(hint, "expected a folder, as in 'file:/var/tmp'");
+        return false;
+    }
+    struct text path = text_in(choice->folder, PATH_MAX);
+    text_add_slice(&path, folder);
+    choice->kind = COLD_STORAGE_FILE;
+    return true;
+}
+
+static void show_storage(const struct option_spec *spec, const void *field, struct text *text)
+{
+    const struct cold_storage_choice *const choice = field;
+    if (choice->kind != COLD_STORAGE_FILE) {
+        show_choice(spec, &choice->kind, text);
+        return;
+    }
+    text_add(text, "file:");
+    text_add(text, choice->folder);
+}
+
+const struct option_kind option_storage = {parse_storage, show_storage,
+                                           "compress|plain|file:DIR|off"};
+
+struct slice take_name(struct slice *names)
+{
+    static const char separators[] = ":, ";
+    const char *const end = names->start + names->length;
+    const char *start = names->start;
+    while (start < end && strchr(separators, *start))
+        start++;
+    const char *stop = start;
+    while (stop < end && !strchr(separators, *stop))
+        stop++;
+    *names = (struct slice){stop, (size_t)(end - stop)};
+    return (struct slice){start, (size_t)(stop - start)};
+}
+
+static bool parse_names(const struct option_spec *spec, struct slice value, void *field,
+                        struct text *hint)
+{
+    (void)spec;
+    const char *problem = value.length >= PATH_MAX ? "the list is too long" : NULL;
+    if (memmem(value.start, value.length, "::", 2))
+        problem = "give a C++ function by its mangled name, or as MODULE+0xOFFSET";
+    if (memchr(value.start, '*', value.length))
+        problem = "names are matched whole, with no wildcards";
+    if (problem) {
+        text_add(hint, problem);
+        return false;
+    }
+    struct text names = text_in(field, PATH_MAX);
+    if (!spelled_as(value, "all"))
+        text_add_slice(&names, value);
+    return true;
+}
+
+static void show_names(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    text_add(text, *(const char *)field ? field : "all");
+}
+
+const struct option_kind option_names = {parse_names, show_names, "all|NAME:..."};

@@ -8,12 +8,38 @@
 
 enum sensor_choice {
     SENSOR_ACCESSED,
+    SENSOR_MPROTECT,
     SENSOR_OFF,
 };
 
 enum cold_pages_choice {
     COLD_PAGES_ADVISE,
     COLD_PAGES_OFF,
+};
+
+enum cold_storage_kind {
+    COLD_STORAGE_COMPRESS,
+    COLD_STORAGE_PLAIN,
+    COLD_STORAGE_OFF,
+    COLD_STORAGE_FILE,
+};
+
+struct cold_storage_choice {
+    enum cold_storage_kind kind;
+    char folder[PATH_MAX]; /* of files */
+};
+
+enum gc_choice {
+    GC_OFF,
+    GC_FIND_LEAKS,
+    GC_RECLAIM,
+};
+
+enum gc_signal_choice {
+    GC_SIGNAL_OFF,
+    GC_SIGNAL_USR1,
+    GC_SIGNAL_USR2,
+    GC_SIGNAL_URG,
 };
 
 /* A duration that the runtime picks by itself. */
@@ -36,6 +62,11 @@ struct options {
     struct duration cold_after;
     bool huge_pages;
 
+    enum gc_choice gc;
+    bool gc_exact;
+    struct duration gc_interval; /* 0 for only on request and at exit, or auto */
+    enum gc_signal_choice gc_signal;
+
     size_t max_heap;   /* 0 for auto */
     size_t gc_threads; /* 0 for auto */
     struct duration pause_target;
@@ -46,11 +77,17 @@ struct options {
     enum knob relocate_all;
     enum knob lazy_relocate;
     double cold_confidence; /* negative for auto */
+    size_t min_cold_age;    /* 0 for auto */
+    size_t hot_windows;     /* 0 for auto */
+    double cold_as_dead;    /* negative for auto */
+    enum knob cold_compaction;
     bool stress;
     bool verify;
+    struct cold_storage_choice cold_storage;
 
     struct duration report_interval; /* 0 for no periodic reports, or auto */
     char report[PATH_MAX];           /* empty for no report */
+    char reclaim_only[PATH_MAX];     /* empty for all sites */
 };
 
 struct option_kind;
@@ -83,6 +120,9 @@ bool options_set(struct options *options, struct slice name, struct slice value,
  * value. Calls `complain` for each bad entry, applies the rest, and returns whether all were good.
  */
 bool options_parse(struct options *options, const char *list, void (*complain)(const char *line));
+
+/* Removes the first name from the value of a list option. Empty after the last. */
+struct slice take_name(struct slice *names);
 
 /* Adds the values that an option takes, as help shows them: "advise|off", "TIME". */
 void option_add_syntax(struct text *text, const struct option_spec *spec);

@@ -59,10 +59,10 @@ static struct call_id add(uintptr_t address)
 {
     const struct module *const module = module_holding(address - 1);
     if (!module)
-        return UNKNOWN_CALL;
+        return UNKNOWN_CALL_SITE;
     if (call_count == CALL_LIMIT) {
         note_set(NOTE_TABLE_FULL, 0);
-        return UNKNOWN_CALL;
+        return UNKNOWN_CALL_SITE;
     }
     const uint16_t index = (uint16_t)call_count++;
     calls[index].address = address;
@@ -76,7 +76,7 @@ static struct call_id add(uintptr_t address)
 static NOINLINE struct call_id learn(uintptr_t address)
 {
     if (!address_is_in_module(address - 1))
-        return UNKNOWN_CALL;
+        return UNKNOWN_CALL_SITE;
     lock_acquire(&lock);
     struct call_id id = find(address);
     if (!id.index)
@@ -89,6 +89,14 @@ struct call_id call_at(uintptr_t return_address)
 {
     const struct call_id id = find(return_address);
     return likely(id.index) ? id : learn(return_address);
+}
+
+void call_sites_try_to_add_module(uintptr_t address)
+{
+    if (!lock_try(&lock))
+        return;
+    module_holding(address);
+    lock_release(&lock);
 }
 
 /* Unwind data can be wrong, above all at the top of a stack that the program made itself. */

@@ -12,7 +12,7 @@ struct call_id {
 };
 
 /* Generated code, and whatever no longer fits the table. */
-#define UNKNOWN_CALL ((struct call_id){0})
+#define UNKNOWN_CALL_SITE ((struct call_id){0})
 
 struct call_site {
     uintptr_t address;
@@ -28,7 +28,7 @@ const struct call_site *call_site(struct call_id id);
 
 struct call_id call_at(uintptr_t return_address);
 
-/* NULL for UNKNOWN_CALL. */
+/* NULL for UNKNOWN_CALL_SITE. */
 const struct module *call_module(struct call_id id);
 
 enum {
@@ -43,6 +43,9 @@ struct stack {
 
 /* Stops at the first frame that it cannot be sure of. Reads only memory that it knows is there. */
 struct stack stack_walk(struct caller caller);
+
+/* For a pause, in which a stopped thread may hold the lock. */
+void call_sites_try_to_add_module(uintptr_t address);
 
 /* Drops the addresses of libraries that are gone. Returns whether there were any. */
 bool call_sites_notice_unloads(void);

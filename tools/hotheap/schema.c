@@ -78,12 +78,56 @@ static const struct field frame[] = {
     FIELD("inlined", BOOLEAN),
     {0},
 };
+static const struct field touching_code[] = {
+    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
+    {0},
+};
+static const struct field touching_thread[] = {FIELD("id", COUNT), {0}};
+static const struct field touches[] = {
+    FIELD("reads", COUNT),
+    FIELD("writes", COUNT),
+    FIELD("code", OBJECT, .members = touching_code, .is_list = true),
+    FIELD("threads", OBJECT, .members = touching_thread, .is_list = true),
+    {0},
+};
 static const struct field site_peak[] = {TEMPERATURES, {0}};
+#define LEAK_FIGURES                                                                             \
+    FIELD("reachable_bytes", COUNT), FIELD("leaked_bytes", COUNT), FIELD("direct_bytes", COUNT), \
+        FIELD("direct_blocks", COUNT), FIELD("indirect_bytes", COUNT),                           \
+        FIELD("indirect_blocks", COUNT), FIELD("reclaimed_bytes", COUNT)
+static const struct field gc[] = {
+    FIELD("mode", STRING),
+    FIELD("exact", BOOLEAN),
+    FIELD("collections", COUNT),
+    FIELD("final", BOOLEAN),
+    FIELD("age_seconds", SECONDS),
+    LEAK_FIGURES,
+    FIELD("longest_pause_seconds", SECONDS),
+    {0},
+};
+static const struct field leak_link[] = {
+    FIELD("id", COUNT),
+    FIELD("bytes", COUNT),
+    FIELD("blocks", COUNT),
+    {0},
+};
+static const struct field site_leaks[] = {
+    FIELD("id", COUNT),
+    LEAK_FIGURES,
+    FIELD("lost_through", OBJECT, .members = leak_link, .is_list = true),
+    FIELD("growing_cold_bytes", COUNT),
+    {0},
+};
 static const struct field site[] = {
     FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
     TEMPERATURES,
     FIELD("allocated_bytes", COUNT),
+    FIELD("leaked_bytes", COUNT),
+    FIELD("leaks", OBJECT, .members = site_leaks),
     FIELD("at_peak", OBJECT, .members = site_peak),
+    FIELD("idle_seconds", SECONDS),
+    FIELD("page_utilisation", FRACTION),
+    FIELD("touches", OBJECT, .members = touches),
     {0},
 };
 static const struct field moved[] = {
@@ -120,6 +164,17 @@ static const struct field young[] = {
     FIELD("collections", COUNT),    FIELD("cut_short", COUNT),      FIELD("allocated_bytes", COUNT),
     FIELD("survived_bytes", COUNT), FIELD("promoted_bytes", COUNT), {0},
 };
+static const struct field cold_storage[] = {
+    FIELD("frozen_bytes", COUNT),
+    FIELD("compressed_bytes", COUNT),
+    FIELD("ever_frozen_bytes", COUNT),
+    FIELD("reheated_bytes", COUNT),
+    FIELD("reheated_share", FRACTION),
+    FIELD("remembered_slots", COUNT),
+    FIELD("cycles", COUNT),
+    FIELD("idle_threshold_seconds", SECONDS),
+    {0},
+};
 static const struct field managed[] = {
     FIELD("heap_bytes", COUNT),
     FIELD("max_heap_bytes", COUNT),
@@ -131,6 +186,7 @@ static const struct field managed[] = {
     FIELD("locality_cycles", COUNT),
     FIELD("compactions", COUNT),
     FIELD("young", OBJECT, .members = young),
+    FIELD("cold_storage", OBJECT, .members = cold_storage),
     FIELD("moved_bytes", OBJECT, .members = moved),
     FIELD("paced_seconds", SECONDS),
     FIELD("pauses", OBJECT, .members = pauses),
@@ -143,6 +199,7 @@ static const struct field top_level[] = {
     FIELD("totals", OBJECT, .members = totals),
     FIELD("at_peak", OBJECT, .members = peak),
     FIELD("sensor", OBJECT, .members = sensor),
+    FIELD("gc", OBJECT, .members = gc),
     FIELD("managed", OBJECT, .members = managed),
     FIELD("notes", OBJECT, .members = note, .is_list = true),
     FIELD("modules", OBJECT, .members = module, .is_list = true),
