@@ -10,6 +10,7 @@ import time
 import pytest
 from harness import COMMAND, MIB, TIMEOUT_SECONDS, environment, resolved, run, sites_through, succeed
 from hazard_support import load, note_codes, periodic
+from leak_support import leaks_by_name
 from workloads.command import Command
 from workloads.programs import HERE, python_script
 from workloads.trial import Trial
@@ -134,7 +135,17 @@ def test_profile_is_run_with_another_sensor():
 
 
 def test_the_collector_reads_roots_that_a_watch_protects(build_managed):
-    succeed(build_managed("programs/guard/rooted.c"), options="sensor=mprotect,verify=on")
+    succeed(build_managed("programs/guard/rooted.c"), "managed", options="sensor=mprotect,verify=on")
+
+
+@pytest.mark.parametrize("mode, left", [("find-leaks", 3000), ("reclaim", 1000)])
+def test_leaks_are_found_between_watches(build_managed, tmp_path, mode, left):
+    report = tmp_path / "report"
+    succeed(build_managed("programs/guard/rooted.c"), "from_malloc",
+            options=f"sensor=mprotect,gc={mode},gc_exact=on,report={report}")
+    document = resolved(report)
+    assert document["sensor"]["watches"] >= 3
+    assert leaks_by_name(document, "direct_blocks") == {"lose_block": pytest.approx(left, abs=5)}
 
 
 def go_with_cgo(folder):

@@ -1,31 +1,57 @@
-/* Managed objects whose only roots lie in malloc blocks, collected in the middle of watches. */
+/* Objects whose only pointers lie in malloc blocks, collected in the middle of watches. */
 
 #include "aim.h"
 
 #include <hotheap.h>
 
-static long **roots(size_t index)
+#define SLOTS_PER_BLOCK (BLOCK_BYTES / PAGE)
+#define SLOTS (TARGETS * SLOTS_PER_BLOCK)
+
+static size_t **slot(size_t index)
 {
-    return (long **)blocks[index];
+    return (size_t **)(blocks[index / SLOTS_PER_BLOCK] + index % SLOTS_PER_BLOCK * PAGE);
 }
 
-int main(void)
+/* What is lost in each round would take the place of anything that was wrongly freed. */
+static void survive_collections(void *(*keep)(size_t), void *(*lose)(size_t))
 {
-    const size_t stride = PAGE / sizeof(long *);
-    make_blocks();
-    for (size_t i = 0; i < TARGETS; i++) {
-        CHECK(hh_add_roots(blocks[i], BLOCK_BYTES) == 0);
-        for (size_t at = 0; at < BLOCK_BYTES / sizeof(long *); at += stride)
-            *(roots(i)[at] = hh_new_data(sizeof(long))) = (long)(i + at);
-    }
+    for (size_t i = 0; i < SLOTS; i++)
+        *(*slot(i) = keep(sizeof i)) = i;
     for (int round = 0; round < 3; round++) {
+        for (size_t i = 0; i < 1000; i++)
+            *(size_t *)lose(sizeof i) = SIZE_MAX;
         await_protected_page();
         hh_collect();
-        for (size_t i = 0; i < 10000; i++)
-            *(long *)hh_new_data(sizeof(long)) = -1;
     }
+    for (size_t i = 0; i < SLOTS; i++)
+        CHECK(**slot(i) == i);
+}
+
+static void managed(char **arguments)
+{
     for (size_t i = 0; i < TARGETS; i++)
-        for (size_t at = 0; at < BLOCK_BYTES / sizeof(long *); at += stride)
-            CHECK(*roots(i)[at] == (long)(i + at));
-    return 0;
+        CHECK(hh_add_roots(blocks[i], BLOCK_BYTES) == 0);
+    survive_collections(hh_new_data, hh_new_data);
+}
+
+OWN_FRAME static void *keep_block(size_t size)
+{
+    return malloc(size);
+}
+
+OWN_FRAME static void *lose_block(size_t size)
+{
+    return malloc(size);
+}
+
+static void from_malloc(char **arguments)
+{
+    survive_collections(keep_block, lose_block);
+}
+
+int main(int argc, char **argv)
+{
+    static const struct scenario scenarios[] = {SCENARIO(managed), SCENARIO(from_malloc)};
+    make_blocks();
+    return RUN_SCENARIO(argv, scenarios);
 }
