@@ -21,7 +21,8 @@ HAZARDS = {
 }
 TRANSPARENT = {
     "signals": """handled_crash fatal_crash handler_context queries blocked_signal_stays_pending
-        cancellation change_of_ids""",
+        cancellation change_of_ids ignored_signal_stays_pending new_handler full_queue""",
+    "fragile": """terminal_timer terminal_count low_water_mark peek_at_all lingering_close""",
     "process": "children execution killing_filter mappings_are_bounded",
 }
 
@@ -49,6 +50,7 @@ def altered_preload(build, source):
         path, *SHARED, f"-I{SOURCE / 'src'}", *(f"-Wl,--wrap={name}" for name in wrapped),
         *(BUILD / "preload/.libs").glob("*.o"), BUILD / "jemalloc-private.o", "-Wl,--whole-archive",
         BUILD / ".libs/libapi.a", BUILD / ".libs/libruntime.a", "-Wl,--no-whole-archive",
+        "-l:libzstd.a",
         f"-Wl,-z,now,--version-script={SOURCE / 'preload/exports.map'}",
     )
     return {"LD_PRELOAD": str(library)}
@@ -91,7 +93,7 @@ def test_asynchronous_io_gets_the_other_sensor(build, report, scenario):
 @pytest.mark.parametrize(
     "scenario, note",
     [("no_dispatch", "no_guard"), ("shared_memory_child", "no_guard"),
-     ("timed_terminal", "no_guard"), ("mprotect_fails", "watch_postponed")],
+     ("mprotect_fails", "watch_postponed")],
 )
 def test_where_the_guard_cannot_work_the_other_sensor_does(build, report, scenario, note):
     succeed(build("programs/guard/process.c"), scenario, report, options=profiled(report))

@@ -13,7 +13,7 @@ enum {
 /* These outlast the watch: a thread may have entered the stand-in just before it ended. */
 static struct signal_action actions[LAST_SIGNAL + 1];
 static signal_set borrowed;
-static signal_set ignored;
+static _Atomic signal_set ignored;
 
 static struct signal_action action_of(int signal)
 {
@@ -51,6 +51,27 @@ signal_set stand_in_mask(void)
     return ~ignored;
 }
 
+signal_set signals_block_as_stand_in(void)
+{
+    const signal_set blocked = stand_in_mask();
+    signal_set old = 0;
+    SYSCALL(rt_sigprocmask, SIG_BLOCK, &blocked, &old, sizeof blocked);
+    return old;
+}
+
+void signals_expect_handler(void)
+{
+    ignored = 0;
+}
+
+/* The guard's own signals must not use up a handler that is for one time only. */
+static unsigned long flags_to_keep(int signal, const struct signal_action *action)
+{
+    if (!has_handler(action))
+        return SA_RESTART;
+    return GUARD_SIGNALS & signal_bit(signal) ? action->flags & ~SA_RESETHAND : action->flags;
+}
+
 /* The other flags stay, so that the kernel restarts calls and reports children as before. */
 void signals_borrow(stand_in *handler)
 {
@@ -61,10 +82,10 @@ void signals_borrow(stand_in *handler)
         const struct signal_action *const action = &actions[signal];
         if (!has_handler(action) && !(GUARD_SIGNALS & signal_bit(signal)))
             continue;
-        const unsigned long kept = has_handler(action) ? action->flags & ~SA_RESETHAND : SA_RESTART;
         set_action(signal, &(struct signal_action){
                                .handler = (void *)handler,
-                               .flags = kept | SA_SIGINFO | SA_ONSTACK | HAS_RESTORER,
+                               .flags = flags_to_keep(signal, action) | SA_SIGINFO | SA_ONSTACK |
+                                        HAS_RESTORER,
                                .restorer = (void *)dispatch_restorer,
                                .mask = stand_in_mask(),
                            });
@@ -72,10 +93,23 @@ void signals_borrow(stand_in *handler)
     }
 }
 
+static void reset_to_default(int signal)
+{
+    struct signal_action action = actions[signal];
+    action.handler = (void *)SIG_DFL;
+    set_action(signal, &action);
+}
+
+/* SA_RESETHAND may have taken the stand-in away. */
 void signals_give_back(void)
 {
-    for (signal_set left = borrowed; left; left &= left - 1)
-        set_action((int)lowest_bit(left) + 1, &actions[lowest_bit(left) + 1]);
+    for (signal_set left = borrowed; left; left &= left - 1) {
+        const int signal = (int)lowest_bit(left) + 1;
+        if (actions[signal].flags & SA_RESETHAND && action_of(signal).handler == (void *)SIG_DFL)
+            reset_to_default(signal);
+        else
+            set_action(signal, &actions[signal]);
+    }
 }
 
 void signal_enter(ucontext_t *frame, int signal, const struct signal_action *action,
@@ -101,20 +135,13 @@ void signal_put_back(const siginfo_t *info)
         SYSCALL(rt_sigqueueinfo, thread_id(), info->si_signo, info);
 }
 
-static void reset_to_default(int signal)
-{
-    struct signal_action action = actions[signal];
-    action.handler = (void *)SIG_DFL;
-    set_action(signal, &action);
-}
-
 void signal_hand_over(ucontext_t *frame, const siginfo_t *info, signal_set mask)
 {
     const int signal = info->si_signo;
     const struct signal_action *const action = &actions[signal];
     const bool is_guards = GUARD_SIGNALS & signal_bit(signal);
     if (has_handler(action) && !(is_guards && mask & signal_bit(signal))) {
-        if (action->flags & SA_RESETHAND)
+        if (is_guards && action->flags & SA_RESETHAND)
             reset_to_default(signal);
         signal_enter(frame, signal, action, mask);
     }

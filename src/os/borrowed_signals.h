@@ -18,6 +18,12 @@ signal_set signals_ignored(void);
 /* Every signal that was not ignored when they were last borrowed. */
 signal_set stand_in_mask(void);
 
+/* Adds those to the thread's mask, and returns the old one. */
+signal_set signals_block_as_stand_in(void);
+
+/* Makes it every signal: the program is about to install a handler, which must not run in ours. */
+void signals_expect_handler(void);
+
 /* No thread of the program may be able to see or change an action between these two. */
 void signals_borrow(stand_in *handler);
 void signals_give_back(void);

@@ -73,6 +73,12 @@ static bool leaves_out_stop_signal(long address)
                         !(set & signal_bit(STOP_SIGNAL)));
 }
 
+/* Such a receive cannot be finished in parts. */
+static bool peeks_at_all(long flags)
+{
+    return flags & MSG_PEEK && flags & MSG_WAITALL;
+}
+
 static bool spare_descriptor_sets(const long *arguments)
 {
     for (size_t i = 1; i <= 3; i++)
@@ -125,12 +131,13 @@ static bool spare_long_arguments(long number, const long *a)
     case SYS_write:
     case SYS_pread64:
     case SYS_pwrite64:
-    case SYS_recvfrom:
     case SYS_sendto:
     case SYS_getdents64:
     case SYS_mq_timedreceive:
     case SYS_mq_timedsend:
         return spare_array(a[1], a[2], 1);
+    case SYS_recvfrom:
+        return !peeks_at_all(a[3]) && spare_array(a[1], a[2], 1);
     case SYS_msgrcv:
     case SYS_msgsnd:
         return spare_array(a[1], a[2] / (long)sizeof(long) + 2, sizeof(long));
@@ -145,6 +152,7 @@ static bool spare_long_arguments(long number, const long *a)
     case SYS_pwritev:
         return spare_vector((const struct iovec *)a[1], (uint32_t)a[2]);
     case SYS_recvmsg:
+        return !peeks_at_all(a[2]) && spare_message(a[1]);
     case SYS_sendmsg:
         return spare_message(a[1]);
     case SYS_poll:

@@ -23,6 +23,7 @@ enum seat_state {
     SEAT_EMPTY,
     SEAT_TAKEN,
     SEAT_RECALLED,
+    SEAT_RECALLED_URGENTLY,
 };
 
 /* The kernel's frame takes 12 KiB of the stack at most, and the guard's handlers never nest. */
@@ -105,13 +106,21 @@ int guard_raise(struct watch_terms terms)
     return error;
 }
 
-/* Sending fails only while the user has as many signals pending as are allowed. */
+static bool change_seat(struct seat *seat, enum seat_state from, enum seat_state to)
+{
+    return atomic_compare_exchange_strong(&seat->state, &from, to);
+}
+
+/* The user's queue of signals may be full, and this the thread that would empty it. We keep trying
+ * all the same, since a call such as sigsuspend can block SIGSEGV. */
 static void recall(struct seat *seat)
 {
-    enum seat_state expected = SEAT_TAKEN;
-    if (atomic_compare_exchange_strong(&seat->state, &expected, SEAT_RECALLED))
-        while (stop_signal_send(seat->thread) == EAGAIN && seat->state == SEAT_RECALLED)
-            SYSCALL(sched_yield);
+    if (!change_seat(seat, SEAT_TAKEN, SEAT_RECALLED) || stop_signal_send(seat->thread) != EAGAIN ||
+        !change_seat(seat, SEAT_RECALLED, SEAT_RECALLED_URGENTLY))
+        return;
+    SYSCALL(tgkill, process_id(), seat->thread, SIGSEGV);
+    while (seat->state != SEAT_EMPTY && stop_signal_send(seat->thread) == EAGAIN)
+        SYSCALL(sched_yield);
 }
 
 static void take_down(void)
@@ -163,12 +172,14 @@ struct range seat_stack(const struct seat *seat)
     return range_at(seat->stack, sizeof seat->stack);
 }
 
-bool seat_leave(struct seat *seat)
+enum recall seat_leave(struct seat *seat)
 {
-    const bool is_recalled = atomic_exchange(&seat->state, SEAT_EMPTY) == SEAT_RECALLED;
+    const enum seat_state state = atomic_exchange(&seat->state, SEAT_EMPTY);
     if (--seated == 0)
         SYSCALL(futex, &seated, FUTEX_WAKE_PRIVATE, 1);
-    return is_recalled;
+    return state == SEAT_TAKEN      ? NOT_RECALLED
+           : state == SEAT_RECALLED ? RECALLED
+                                    : RECALLED_URGENTLY;
 }
 
 /* On a thread that has a seat, blocking the stop signal is itself a call that ends the watch. */
@@ -178,9 +189,7 @@ void guard_hold(void)
     holds++;
     if (guard_is_down())
         return;
-    const signal_set blocked = stand_in_mask();
-    signal_set saved = 0;
-    SYSCALL(rt_sigprocmask, SIG_BLOCK, &blocked, &saved, sizeof blocked);
+    const signal_set saved = signals_block_as_stand_in();
     guard_lower();
     SYSCALL(rt_sigprocmask, SIG_SETMASK, &saved, NULL, sizeof saved);
 }

@@ -42,8 +42,14 @@ struct seat *seat_take(void);
 /* An alternate signal stack that lasts until the next pause. */
 struct range seat_stack(const struct seat *seat);
 
-/* Returns whether the thread has been recalled, or will be before the guard is down. */
-bool seat_leave(struct seat *seat);
+enum recall {
+    NOT_RECALLED,
+    RECALLED,
+    RECALLED_URGENTLY, /* also by SIGSEGV, which needs no room in the user's queue of signals */
+};
+
+/* The signals have been sent once the guard is down. */
+enum recall seat_leave(struct seat *seat);
 
 /* Allows no further watch. For any thread, before a call that ends the current one. */
 void guard_forbid(void);

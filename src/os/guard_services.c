@@ -3,13 +3,11 @@
 #include "os/arch.h"
 #include "os/call_memory.h"
 #include "os/dispatch.h"
+#include "os/fragile_calls.h"
 #include "os/guard.h"
 #include "os/process.h"
 #include "os/stop_signal.h"
 #include "os/tripwires.h"
-
-#include <asm/ioctls.h>
-#include <asm/termbits.h>
 
 /* What each costs the thread, most of it in the kernel, where no clock of ours can see. */
 #define CALL_COST ((struct duration){2500})
@@ -94,23 +92,9 @@ static bool change_mask(struct served_thread *thread, const struct system_call *
     return true;
 }
 
-/* Each interruption would start the terminal's timer again, so that it might never run out, or end
- * the read before its least count. */
-static bool is_timed_terminal_read(const struct system_call *call)
-{
-    struct termios modes = {0};
-    return (call->number == SYS_read || call->number == SYS_readv) &&
-           SYSCALL(ioctl, call->arguments[0], TCGETS, &modes) == 0 && !(modes.c_lflag & ICANON) &&
-           (modes.c_cc[VTIME] > 0 || modes.c_cc[VMIN] > 1);
-}
-
 static bool pass(struct served_thread *thread, const struct system_call *call, ucontext_t *frame)
 {
-    if (is_timed_terminal_read(call)) {
-        guard_forbid();
-        return false;
-    }
-    if (!spare_call(call))
+    if (call_is_fragile(call) || !spare_call(call))
         return false;
     thread->passed_call = *call;
     thread->passed_at = clock_now();
@@ -124,6 +108,8 @@ static bool take_call(struct served_thread *thread, const siginfo_t *info, ucont
     if (guard_charge(CALL_COST) &&
         (call.number == SYS_rt_sigprocmask ? change_mask : pass)(thread, &call, frame))
         return true;
+    if (call.number == SYS_rt_sigaction && call.arguments[1])
+        signals_expect_handler();
     frame_repeat_call(frame, frame_call_result(frame)); /* which still holds its number */
     return false;
 }

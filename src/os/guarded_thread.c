@@ -15,26 +15,37 @@ static THREAD_LOCAL struct {
     struct served_thread served;
 } self;
 
-/* A thread that was recalled on its way out must not take that signal for a pause's, later. One of
- * glibc's may be ahead of it in the queue. */
-static void discard_recall(void)
+static bool take_pending(int signal, siginfo_t *info)
 {
-    const signal_set set = signal_bit(STOP_SIGNAL);
+    const signal_set set = signal_bit(signal);
     const struct timespec no_wait = {0};
+    return SYSCALL(rt_sigtimedwait, &set, info, &no_wait, sizeof set) > 0;
+}
+
+/* One of glibc's may be ahead of it in the queue, and then goes behind. */
+static void discard_stop_signal(void)
+{
     siginfo_t first = {0};
-    if (SYSCALL(rt_sigtimedwait, &set, &first, &no_wait, sizeof set) < 0 || is_stop_signal(&first))
-        return;
-    signal_put_back(&first);
-    if (SYSCALL(rt_sigtimedwait, &set, &first, &no_wait, sizeof set) > 0 && !is_stop_signal(&first))
+    for (int tries = 0; tries < 2 && take_pending(STOP_SIGNAL, &first) && !is_stop_signal(&first);
+         tries++)
         signal_put_back(&first);
 }
 
-static void stand_down(struct seat *seat, bool took_recall)
+/* Returns whether `cause`, the signal that brought the thread here if any did, is only a recall.
+ * One that is still on its way must not interrupt the program later. */
+static bool stand_down(struct seat *seat, const siginfo_t *cause)
 {
-    const bool is_recalled = seat && seat_leave(seat);
+    signals_block_as_stand_in();
+    const enum recall recall = seat ? seat_leave(seat) : NOT_RECALLED;
     guard_lower();
-    if (is_recalled && !took_recall)
-        discard_recall();
+    const bool is_stop = cause && is_stop_signal(cause);
+    const bool is_urgent =
+        recall == RECALLED_URGENTLY && cause && cause->si_signo == SIGSEGV && !is_fault(cause);
+    if (recall != NOT_RECALLED && !is_stop)
+        discard_stop_signal();
+    if (recall == RECALLED_URGENTLY && !is_urgent)
+        take_pending(SIGSEGV, &(siginfo_t){0});
+    return is_stop || is_urgent;
 }
 
 /* One of the guard's signals that is pending already would come out of hiding. */
@@ -51,7 +62,7 @@ void guard_join(ucontext_t *frame)
         return;
     struct seat *const seat = guard_is_up() ? seat_take() : NULL;
     if (!guard_is_up() || !can_join(frame) || dispatch_turn_on() != 0) {
-        stand_down(seat, false);
+        stand_down(seat, NULL);
         return;
     }
     self.seat = seat;
@@ -121,12 +132,12 @@ void guard_on_signal(int signal, siginfo_t *info, void *frame)
         dispatch_turn_off();
         interrupted = restore_frame(frame);
     }
-    stand_down(seat, is_stop_signal(info));
+    const bool is_recall = stand_down(seat, info);
 
     /* The instruction runs again with no guard, so a real fault is the kernel's own to deliver. */
     if (service == SERVICE_REFUSED || is_fault(info))
         return;
-    if (!is_stop_signal(info))
+    if (!is_recall)
         signal_hand_over(frame, info, mask_in_force(frame, &interrupted));
-    signal_enter(frame, signal, &going_on, stand_in_mask());
+    signal_enter(frame, signal, &going_on, stand_in_mask() | frame_mask(frame));
 }

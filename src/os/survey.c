@@ -4,6 +4,7 @@
 #include "os/arch.h"
 #include "os/call_memory.h"
 #include "os/dispatch.h"
+#include "os/fragile_calls.h"
 #include "os/guard.h"
 #include "os/proc.h"
 #include "os/tasks.h"
@@ -142,7 +143,7 @@ static void sight_thread(pid_t id, void *context)
     struct obstacle *const obstacle = context;
     struct call_sighting sighting;
     if (!thread_is_quiet(id) && task_sight_call(id, &sighting) && sighting.pc &&
-        !spare_call(&sighting.call))
+        (!spare_call(&sighting.call) || sighted_call_is_fragile(&sighting.call)))
         obstacle->kind = OBSTACLE_PASSING;
 }
 

@@ -4,6 +4,7 @@ profile_sources = \
 	src/os/call_memory.c src/os/call_memory.h \
 	src/os/cut_transfer.c src/os/cut_transfer.h \
 	src/os/dispatch.c src/os/dispatch.h \
+	src/os/fragile_calls.c src/os/fragile_calls.h \
 	src/os/guard.c src/os/guard.h src/os/guard_hold.h \
 	src/os/guard_services.c src/os/guard_services.h \
 	src/os/guarded_thread.c src/os/guarded_thread.h \

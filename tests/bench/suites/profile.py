@@ -1,7 +1,6 @@
 """What the mprotect sensor costs real programs, and how well both sensors know the truth."""
 
 import json
-import re
 import subprocess
 import time
 from collections.abc import Sequence
@@ -26,7 +25,7 @@ from bench.suites import programs
 from workloads.command import Command
 
 WORST_ERROR = Metric("Largest error in a site's hot share", "points", 0.01)
-SITE_COUNT = 6
+CHANGE_SECONDS = 5
 JUDGED_AFTER_SECONDS = 10
 
 
@@ -40,18 +39,19 @@ def with_sensors(sensors: Sequence[str], chosen: Sequence[Contender]) -> list[Co
     ]
 
 
-def largest_error(workspace: Workspace, report: Path) -> float:
+def errors_of(prefix: str, count: int, workspace: Workspace, report: Path) -> list[float]:
+    """A site's name ends in its true share."""
     words = [workspace.build / "bin" / "hotheap", "report", "--format=json", report]
     sites = json.loads(subprocess.run(words, capture_output=True, check=True).stdout)["sites"]
     errors = [
-        abs((site["hot_bytes"] or 0) / site["live_bytes"] - int(name[1]) / 100)
+        abs(site["hot_bytes"] / site["live_bytes"] - int(name.removeprefix(prefix)) / 100)
         for site in sites
         if site["frames"] and site["hot_bytes"] is not None
-        and (name := re.fullmatch(r"(?:steady|changes_to)_(\d+)", site["frames"][0]["function"] or ""))
+        if (name := site["frames"][0]["function"] or "").startswith(prefix)
     ]
-    if len(errors) != SITE_COUNT:
-        raise BenchError(f"{len(errors)} sites have a verdict, not {SITE_COUNT}")
-    return max(errors)
+    if len(errors) != count:
+        raise BenchError(f"{len(errors)} sites named {prefix}* have a verdict, not {count}")
+    return errors
 
 
 def measure_shares(block_size: int, workspace: Workspace, contender: Contender) -> Sample:
@@ -60,7 +60,10 @@ def measure_shares(block_size: int, workspace: Workspace, contender: Contender) 
     command = Command([workspace.program("hot-shares"), str(block_size)])
     with running(replace(contender, options=options), command):
         time.sleep(JUDGED_AFTER_SECONDS)
-    return Sample({WORST_ERROR: largest_error(workspace, report)})
+        errors = errors_of("steady_", 4, workspace, report)
+        time.sleep(CHANGE_SECONDS)
+        errors += errors_of("changes_to_", 2, workspace, report)
+    return Sample({WORST_ERROR: max(errors)})
 
 
 COSTS = [
@@ -88,7 +91,7 @@ SHARES = [
 SHARE_SUITE = Suite(
     "shares",
     "Six sites of 64 MiB: 0, 10, 50 and 100% of their pages hot, and two that swap 0 and 100% "
-    "after 5 s. Judged after 10 s, by block size.",
+    "after 5 s. Each is judged after 10 s at its share. Rows are block sizes.",
     SHARES,
     [Target(benchmark.name, WORST_ERROR, 5) for benchmark in SHARES],
     lineup=partial(with_sensors, ["mprotect", "accessed"]),

@@ -6,7 +6,6 @@
 #include <sched.h>
 #include <spawn.h>
 #include <sys/mman.h>
-#include <termios.h>
 
 /* The kernel reads every page, and the mask is the program's. */
 static int is_undisturbed(void *unused)
@@ -118,18 +117,6 @@ static void shared_memory_child(char **arguments)
     await_note((char *[]){arguments[0], "no_guard"});
 }
 
-/* A read that each watch started again would never time out. */
-static void timed_terminal(char **arguments)
-{
-    const int master = posix_openpt(O_RDWR | O_NOCTTY);
-    CHECK(master >= 0 && unlockpt(master) == 0);
-    const int terminal = open(ptsname(master), O_RDWR | O_NOCTTY);
-    CHECK(tcsetattr(terminal, TCSANOW, &(struct termios){.c_cc[VTIME] = 15}) == 0);
-    make_blocks();
-    CHECK(read(terminal, &(char){0}, 1) == 0);
-    await_note((char *[]){arguments[0], "no_guard"});
-}
-
 static size_t mapping_count(void)
 {
     static char maps[256 * KIB];
@@ -184,7 +171,6 @@ int main(int argc, char **argv)
         SCENARIO(mappings_run_out),
         SCENARIO(mappings_are_bounded),
         SCENARIO(shared_memory_child),
-        SCENARIO(timed_terminal),
     };
     return RUN_SCENARIO(argv, scenarios);
 }

@@ -5,6 +5,7 @@
 #include <setjmp.h>
 #include <sys/mman.h>
 #include <sys/ptrace.h>
+#include <sys/resource.h>
 #include <sys/user.h>
 
 static void touch_masked(char *page)
@@ -177,12 +178,82 @@ static void change_of_ids(char **arguments)
     await_new_watch();
 }
 
+static void ignored_signal_stays_pending(char **arguments)
+{
+    sigset_t pending;
+    set_blocked(SIGCHLD, true);
+    start_thread(wait_for_ever, 0);
+    CHECK(kill(getpid(), SIGCHLD) == 0);
+    await_new_watch();
+    usleep(20000);
+    await_new_watch(); /* so the other thread has got over its recall */
+    CHECK(sigpending(&pending) == 0 && sigismember(&pending, SIGCHLD));
+}
+
+static size_t threads_blocking(int signal)
+{
+    size_t count = 0;
+    DIR *const tasks = opendir("/proc/self/task");
+    for (const struct dirent *task; (task = readdir(tasks));) {
+        char path[300];
+        char status[4 * KIB];
+        snprintf(path, sizeof path, "/proc/self/task/%s/status", task->d_name);
+        const char *const mask = strstr(read_text(path, status, sizeof status), "SigBlk:");
+        if (mask && task->d_name[0] != '.')
+            count += strtoul(mask + strlen("SigBlk:"), NULL, 16) >> (signal - 1) & 1;
+    }
+    closedir(tasks);
+    return count;
+}
+
+static void on_new_signal(int signal, siginfo_t *info, void *frame)
+{
+    CHECK(!is_blocked(SIGTERM));
+}
+
+/* The signal is ignored, and so unblocked in the guard's handler, until the call that ends the
+ * watch.
+ */
+static void new_handler(char **arguments)
+{
+    pthread_t threads[8];
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        threads[i] = start_thread(wait_for_ever, 0);
+    for (int round = 0; round < 3; round++) {
+        await_new_watch();
+        WAIT_UNTIL(threads_blocking(SIGTERM) == 1); /* ours: all have left the pause */
+        handle(SIGWINCH, on_new_signal, 0);
+        for (size_t i = 0; i < COUNT_OF(threads); i++)
+            pthread_kill(threads[i], SIGWINCH);
+        usleep(20000);
+        signal(SIGWINCH, SIG_DFL);
+    }
+}
+
+/* With a limit of none, no signal with a real-time number can be sent. */
+static void full_queue(char **arguments)
+{
+    int go[2];
+    CHECK(pipe(go) == 0);
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(read(go[0], &(char){0}, 1) != 1 ||
+              prlimit(getppid(), RLIMIT_SIGPENDING, &(struct rlimit){0, 0}, NULL));
+    start_thread(wait_for_ever, 0);
+    await_new_watch();
+    CHECK(write(go[1], "", 1) == 1);
+    check_child_succeeds(child);
+    end_watch();
+    CHECK(!witness());
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
         SCENARIO(masked),          SCENARIO(handled_crash), SCENARIO(fatal_crash),
         SCENARIO(handler_context), SCENARIO(queries),       SCENARIO(blocked_signal_stays_pending),
-        SCENARIO(cancellation),    SCENARIO(change_of_ids),
+        SCENARIO(cancellation),    SCENARIO(change_of_ids), SCENARIO(ignored_signal_stays_pending),
+        SCENARIO(new_handler),     SCENARIO(full_queue),
     };
     make_blocks();
     return RUN_SCENARIO(argv, scenarios);
