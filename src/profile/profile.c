@@ -78,7 +78,7 @@ struct moment profile_collect(void)
 {
     if (!progress.end.ns)
         return progress.end;
-    if (has_come(progress.end, clock_now())) {
+    if (has_come(progress.end, clock_now()) || sensor_probes_are_outgrown()) {
         guard_hold();
         guard_release();
     }
@@ -94,6 +94,7 @@ struct moment profile_collect(void)
 }
 
 struct attempt {
+    const struct probe_set *probes;
     bool may_step;
     struct obstacle obstacle;
     signal_set left_open; /* in the stopped threads, since they were ignored */
@@ -110,7 +111,7 @@ static void raise_guard(const struct stopped_world *world, void *context)
         trails_lay();
     else
         trails_forget();
-    lay_probes(sensor_probes());
+    lay_probes(attempt->probes);
     attempt->obstacle = survey_stopped(world->threads);
     if (attempt->obstacle.kind)
         return;
@@ -141,7 +142,8 @@ static struct obstacle try_to_begin(struct duration *pause)
         return (struct obstacle){OBSTACLE_SYSTEM, attach_error};
     turn_take();
     layout_clear();
-    struct attempt attempt = {.may_step = !process_is_traced(), .obstacle = survey_running()};
+    struct attempt attempt = {
+        .probes = sensor_probes(), .may_step = !process_is_traced(), .obstacle = survey_running()};
     if (!attempt.obstacle.kind)
         *pause = pause_and_raise(&attempt);
     turn_end();

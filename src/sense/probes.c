@@ -94,6 +94,7 @@ void choose_probes(struct probe_set *set, bool huge_pages)
 {
     set->count = 0;
     set_strides();
-    huge_runs_open_window();
+    if (huge_pages)
+        huge_runs_open_window();
     visit_spans(plan_span, &(struct planner){set, huge_pages});
 }

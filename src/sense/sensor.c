@@ -1,5 +1,6 @@
 #include "sense/sensor.h"
 
+#include "malloc/footprint.h"
 #include "os/process.h"
 #include "policy/schedule.h"
 #include "sense/accessed_bit.h"
@@ -9,6 +10,7 @@
 
 static struct probe_set window;
 static struct probe_set chosen;
+static size_t footprint_when_chosen;
 static struct moment window_start; /* zero while none is open */
 static struct sensor_statistics statistics;
 static size_t turns;
@@ -18,8 +20,18 @@ struct sensor_statistics sensor_statistics(void)
     return statistics;
 }
 
+bool sensor_probes_are_outgrown(void)
+{
+    return footprint() / 2 > footprint_when_chosen;
+}
+
 const struct probe_set *sensor_probes(void)
 {
+    if (sensor_probes_are_outgrown()) {
+        footprint_when_chosen = footprint();
+        verdicts_open_window();
+        choose_probes(&chosen, false);
+    }
     return &chosen;
 }
 
@@ -81,6 +93,7 @@ static void open_window(const struct options *options)
     choose_probes(&window, options->huge_pages);
     if (options->sensor == SENSOR_MPROTECT)
         chosen = window;
+    footprint_when_chosen = footprint();
     accessed_bit_arm(&window);
     window_start = clock_now();
 }

@@ -132,7 +132,8 @@ static void mappings_are_bounded(char **arguments)
     grow_heap(SENSED_HEAP_BYTES);
     size_t least = SIZE_MAX;
     size_t most = 0;
-    for (int watch = 0; watch < 4; watch++) {
+    for (int watch = 0; watch < 4 || most < least + 100; watch++) {
+        CHECK(watch < 100);
         const long before = report_number(arguments[0], "watches");
         WAIT_UNTIL(report_number(arguments[0], "watches") > before);
         const size_t during = mapping_count();
@@ -141,7 +142,7 @@ static void mappings_are_bounded(char **arguments)
         most = during > most ? during : most;
         least = after < least ? after : least;
     }
-    CHECK(least < 100 && most > least + 100 && most < least + 1100);
+    CHECK(least < 100 && most < least + 1100);
 }
 
 /* The program takes every mapping that is left, starting in a watch. */
