@@ -159,8 +159,11 @@ static void protected_before(char **arguments)
 static void protected_meanwhile(char **arguments)
 {
     make_blocks();
-    char *const page = await_protected_page();
-    CHECK(mprotect(page, PAGE, PROT_READ) == 0);
+    char *page = NULL;
+    do {
+        page = await_protected_page();
+        CHECK(mprotect(page, PAGE, PROT_READ) == 0);
+    } while (!witness());
     await_new_watch();
     CHECK(*(volatile char *)page == 0 && !is_writable(page));
 }
