@@ -5,6 +5,7 @@ STORM_WATCHES=20000 makes the stress test long.
 
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -56,21 +57,42 @@ def altered_preload(build, source):
     return {"LD_PRELOAD": str(library)}
 
 
-def assert_fails_unguarded(build, program, scenario, report):
-    result = run(build(f"programs/guard/{program}.c"), scenario, report, options=profiled(report),
-                 env=altered_preload(build, "unguarded"))
+@pytest.fixture(scope="module")
+def outcomes(build, tmp_path_factory, request):
+    """The scenarios mostly wait for watches, so those that were selected run four at a time."""
+    folder = tmp_path_factory.mktemp("scenarios")
+    with ThreadPoolExecutor(4) as pool:
+
+        def start(item):
+            program, scenario = (item.callspec.params[key] for key in ("program", "scenario"))
+            is_guarded = item.function is test_the_program_notices_nothing
+            report = folder / f"{scenario}-{is_guarded}"
+            return pool.submit(run, build(f"programs/guard/{program}.c"), scenario, report,
+                               options=profiled(report),
+                               env=None if is_guarded else altered_preload(build, "unguarded"))
+
+        yield {item: start(item) for item in request.session.items
+               if item.module is request.module and "outcome" in item.fixturenames}
+
+
+@pytest.fixture
+def outcome(outcomes, request):
+    return outcomes[request.node].result()
+
+
+def assert_bitten(result):
     assert result.returncode in (1, -signal.SIGSEGV, -signal.SIGABRT), result
     assert "waiting for" not in result.stderr
 
 
 @pytest.mark.parametrize("program, scenario", cases(HAZARDS) + cases(TRANSPARENT))
-def test_the_program_notices_nothing(build, report, program, scenario):
-    succeed(build(f"programs/guard/{program}.c"), scenario, report, options=profiled(report))
+def test_the_program_notices_nothing(outcome, program, scenario):
+    assert (outcome.returncode, outcome.stderr) == (0, "")
 
 
 @pytest.mark.parametrize("program, scenario", cases(HAZARDS))
-def test_the_hazard_is_real(build, report, program, scenario):
-    assert_fails_unguarded(build, program, scenario, report)
+def test_the_hazard_is_real(outcome, program, scenario):
+    assert_bitten(outcome)
 
 
 def assert_fell_back(report, note):
@@ -87,7 +109,8 @@ def test_asynchronous_io_gets_the_other_sensor(build, report, scenario):
     assert_fell_back(report, "async_io")
     assert load(report)["sensor"]["faults"] is None
     report.unlink()
-    assert_fails_unguarded(build, "memory", scenario, report)
+    assert_bitten(run(build("programs/guard/memory.c"), scenario, report, options=profiled(report),
+                      env=altered_preload(build, "unguarded")))
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 /* Shares of one core. */
 static const double sensor_budget = 0.004;
-static const double watch_budget = 0.01;
+static const double watch_budget = 0.005;
 static const double collapse_budget = 0.002;
 static const double report_budget = 0.001;
 
@@ -32,7 +32,7 @@ struct duration watch_interval(struct duration cost)
 /* Each blocked thread makes its call again when a watch begins. */
 struct duration watch_allowance(size_t threads)
 {
-    return (struct duration){milliseconds(6).ns + (int64_t)threads * 5000};
+    return (struct duration){milliseconds(4).ns + (int64_t)threads * 5000};
 }
 
 struct duration report_interval(size_t reports_done, struct duration cpu)

@@ -1,5 +1,5 @@
 /* How often the background thread works. Together its chores stay under 1% of a core, and watches
- * take another. */
+ * take half as much again. */
 #pragma once
 
 #include "base/duration.h"

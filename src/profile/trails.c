@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    TRAIL_COUNT = 3,
+    TRAIL_COUNT = 2,
     TRAIL_STEPS = 64,
     MOST_WATCHES = 6,
 };

@@ -59,9 +59,9 @@ TEST(random_visits_find_about_the_blocks_that_they_choose_from)
     }
 }
 
-TEST(watches_take_a_hundredth_of_the_time)
+TEST(watches_take_half_a_percent_of_the_time)
 {
-    assert_int_equal(watch_interval(milliseconds(8)).ns, milliseconds(800).ns);
+    assert_int_equal(watch_interval(milliseconds(4)).ns, milliseconds(800).ns);
     assert_int_equal(watch_interval((struct duration){0}).ns, WATCH_TICK.ns);
 }
 
@@ -72,7 +72,7 @@ int main(void)
         cmocka_unit_test(returns_to_the_same_blocks_show_that_there_are_no_others),
         cmocka_unit_test(one_long_visit_tells_nothing_unless_it_was_all),
         cmocka_unit_test(random_visits_find_about_the_blocks_that_they_choose_from),
-        cmocka_unit_test(watches_take_a_hundredth_of_the_time),
+        cmocka_unit_test(watches_take_half_a_percent_of_the_time),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -67,7 +67,7 @@ def measure_shares(block_size: int, workspace: Workspace, contender: Contender) 
 
 
 COSTS = [
-    replace(benchmark, name=f"profiled-{benchmark.name}", rounds=9)
+    replace(benchmark, name=f"profiled-{benchmark.name}", rounds=15)
     for benchmark in programs.SUITE.benchmarks
 ]
 
