@@ -90,6 +90,18 @@ static bool is_still_linking(struct locality_tuner *tuner, struct load_trace tra
            !has_come(moment_after(tuner->linking_since, milliseconds(10000)), now);
 }
 
+static bool begin_relocation(struct locality_tuner *tuner, struct load_trace trace,
+                             struct moment now)
+{
+    tuner->is_relocating = true;
+    tuner->is_prompted = false;
+    tuner->began = now;
+    tuner->score_before = tuner->score > trace.far_share ? tuner->score : trace.far_share;
+    tuner->sites_tried = tuner->sites_seen;
+    tuner->traces = 0;
+    return true;
+}
+
 bool tuner_observe(struct locality_tuner *tuner, struct load_trace trace, struct moment now)
 {
     if (trace.loads < FEWEST_LOADS)
@@ -100,6 +112,8 @@ bool tuner_observe(struct locality_tuner *tuner, struct load_trace trace, struct
         return false;
     }
     add_to_score(tuner, trace.far_share);
+    if (tuner->is_prompted)
+        return begin_relocation(tuner, trace, now);
     if (!has_come(tuner->learning_until, now) && tuner->score > tuner->score_after)
         tuner->score_after = tuner->score;
     if (is_still_linking(tuner, trace, now) || tuner->traces < TRACES_TO_JUDGE ||
@@ -109,15 +123,8 @@ bool tuner_observe(struct locality_tuner *tuner, struct load_trace trace, struct
         tuner->failures == 0 && tuner->score > tuner->score_before * (1 - worthwhile_gain / 2);
     const bool is_new_phase = has_lost_gain || tuner->score > tuner->score_after * 1.25 + 0.1 ||
                               trace.sites & ~tuner->sites_tried;
-    if (!has_come(is_new_phase ? tuner->rested : tuner->retry, now))
-        return false;
-
-    tuner->is_relocating = true;
-    tuner->began = now;
-    tuner->score_before = tuner->score > trace.far_share ? tuner->score : trace.far_share;
-    tuner->sites_tried = tuner->sites_seen;
-    tuner->traces = 0;
-    return true;
+    return has_come(is_new_phase ? tuner->rested : tuner->retry, now) &&
+           begin_relocation(tuner, trace, now);
 }
 
 /* A trace costs the program about 50 us. */

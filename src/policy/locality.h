@@ -22,6 +22,7 @@ double far_share(const uintptr_t *addresses, size_t count);
 struct locality_tuner {
     bool is_relocating;
     bool has_gained;
+    bool is_prompted;    /* another relocation is known to pay, in a way that traces do not show */
     size_t traces;       /* behind `score` */
     double score;        /* a running mean of the far share */
     double score_before; /* the latest relocation */
