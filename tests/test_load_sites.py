@@ -57,7 +57,10 @@ def test_online_is_the_default_and_the_report_names_the_sites(learned):
     assert "load sites: transient 1   persistent 1" in text
 
 
-@pytest.mark.parametrize("scenario", ["a_verdict_follows_the_program", "the_null_test_moves_nothing"])
+@pytest.mark.parametrize("scenario", [
+    "a_verdict_follows_the_program",
+    "the_null_test_moves_nothing",
+])
 def test_with_a_relocation_in_every_cycle(program, scenario):
     succeed(program, scenario, preload=False, options=EVERY_CYCLE)
 
@@ -84,7 +87,7 @@ def test_filtering_and_sampling_race_with_everything(program, learned, tmp_path)
     lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     lambda text: text.replace("\n", "\r").encode("utf-16-be"),
-    lambda text: ("# für später\n" + text.replace("\n", " \n\n").replace(" ", "\t ")).strip().encode(),
+    lambda text: ("# für\n" + text.replace("\n", " \n\n").replace(" ", "\t ")).strip().encode(),
 ])
 def test_a_profile_survives_an_editor(learned, relocate_once, tmp_path, resave):
     (tmp_path / "profile").write_bytes(resave((learned / "profile").read_text()))
@@ -107,8 +110,8 @@ def signed(text):
 
 def check_ignored(relocate_once, path, cause):
     _, stderr, report = relocate_once(path)
-    assert stderr.startswith(f"hotheap: ignoring the profile '{path}': ") and stderr.count("\n") == 1
-    assert cause in stderr
+    assert stderr.startswith(f"hotheap: ignoring the profile '{path}': ")
+    assert cause in stderr and stderr.count("\n") == 1
     assert source(report) == "online"
     assert "profile_ignored" in [note["code"] for note in report["notes"]]
 

@@ -26,6 +26,7 @@ struct node {
     uint64_t is_leaf;
 };
 
+/* NOLINTNEXTLINE(misc-no-recursion): 19 levels */
 static struct node *build(uint32_t first, uint32_t count)
 {
     struct node *const node = NEW(struct node, children, value);
@@ -51,6 +52,7 @@ static struct value *look_up(struct node *node, uint32_t key)
     return load(&node->value);
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): 19 levels */
 static size_t list_nodes_in_use(struct node *node, uintptr_t *addresses)
 {
     size_t count = 1;

@@ -12,6 +12,7 @@ from bench.suites.layout import GRAPHS, LIST, ONE_PHASE, TREE
 
 HCSKILLER = Workload("hcskiller", 60, "million lookups")
 OTHERS = (ONE_PHASE, LIST, TREE, *GRAPHS)
+ROUNDS = 5
 OFF, ONLINE, OFFLINE = (f"hcskiller-{way}" for way in ("off", "online", "offline"))
 
 
@@ -29,7 +30,7 @@ def measure_offline(workspace: Workspace, contender: Contender) -> Sample:
 
 def both_ways(workload: Workload) -> list[Benchmark]:
     return [
-        Benchmark(f"{workload.name}-{way}", partial(measure, workload, f"load_sites={way}"), rounds=5)
+        Benchmark(f"{workload.name}-{way}", partial(measure, workload, f"load_sites={way}"), ROUNDS)
         for way in ("off", "online")
     ]
 
@@ -47,13 +48,14 @@ SUITE = Suite(
     f"The other rows are workloads of the layout suite. {describe([HCSKILLER, *OTHERS])}",
     [
         *both_ways(HCSKILLER),
-        Benchmark(OFFLINE, measure_offline, rounds=5),
+        Benchmark(OFFLINE, measure_offline, ROUNDS),
         *(benchmark for workload in OTHERS for benchmark in both_ways(workload)),
     ],
     [
         *(Target(row, TOUCHED_PAGES, 1 / 5, against_row=OFF) for row in (ONLINE, OFFLINE)),
         *(Target(row, WALL_TIME, 1, against_row=OFF) for row in (ONLINE, OFFLINE)),
-        *(Target(ONLINE, metric, 1.1, against_row=OFFLINE) for metric in (TOUCHED_PAGES, WALL_TIME)),
+        Target(ONLINE, TOUCHED_PAGES, 1.1, against_row=OFFLINE),
+        Target(ONLINE, WALL_TIME, 1.1, against_row=OFFLINE),
         *(Target(f"{w.name}-online", WALL_TIME, 1.02, against_row=f"{w.name}-off") for w in OTHERS),
     ],
     has_peers=False,
