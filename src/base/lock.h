@@ -18,6 +18,7 @@ enum lock_rank {
     LOCK_MUTATORS,
     LOCK_COLD,
     LOCK_MANAGED_PAGES,
+    LOCK_FREE_PAGES,
     LOCK_MARK_WORK,
     LOCK_SAMPLES,
     LOCK_SITES,
@@ -29,6 +30,7 @@ enum lock_rank {
     LOCK_JEMALLOC, /* stands for its own locks */
     LOCK_MAPPINGS,
     LOCK_METADATA,
+    LOCK_TRIPWIRES, /* only with every signal blocked, and never across a fork */
 };
 
 struct lock {

@@ -6,6 +6,7 @@ include tests/bench/leaks/Makefile.inc
 bench_programs = $(leak_bench_programs) \
 	bin/bench/micro bin/bench/launch bin/bench/malloc-owner bin/bench/half-hot \
 	bin/bench/nothing bin/bench/managed-hotheap bin/bench/managed-malloc bin/bench/managed-bdwgc
+bench_programs += bin/bench/hot-shares
 EXTRA_PROGRAMS = $(bench_programs)
 CLEANFILES += $(bench_programs)
 
@@ -18,6 +19,8 @@ bin_bench_micro_SOURCES = \
 	tests/bench/micro/churn.c tests/bench/micro/growth.c tests/bench/micro/threads.c
 bin_bench_half_hot_CFLAGS = $(bench_cflags)
 bin_bench_half_hot_SOURCES = tests/bench/programs/half_hot.c
+bin_bench_hot_shares_CFLAGS = $(bench_cflags) -fno-optimize-sibling-calls
+bin_bench_hot_shares_SOURCES = tests/bench/programs/hot_shares.c
 bin_bench_nothing_CFLAGS = $(bench_cflags)
 bin_bench_nothing_SOURCES = tests/bench/programs/nothing.c
 bin_bench_launch_SOURCES = tests/bench/programs/launch.c
@@ -33,7 +36,7 @@ managed_bench_sources = \
 	tests/bench/managed/threads.c tests/bench/managed/threads.h \
 	tests/bench/managed/binary_trees.c tests/bench/managed/lifetimes.c tests/bench/managed/growth.c \
 	tests/bench/managed/cache.c tests/bench/managed/cache.h \
-	tests/bench/managed/mixed_churn.c tests/bench/managed/die_off.c
+	tests/bench/managed/mixed_churn.c tests/bench/managed/die_off.c tests/bench/managed/records.c
 lisp_bench_sources = tests/bench/managed/interpreter.c docs/examples/lisp/lisp.h \
 	docs/examples/lisp/errors.c docs/examples/lisp/eval.c docs/examples/lisp/primitives.c \
 	docs/examples/lisp/print.c docs/examples/lisp/read.c docs/examples/lisp/values.c
