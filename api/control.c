@@ -3,6 +3,7 @@
 
 #include "base/settings.h"
 #include "managed/collector.h"
+#include "managed/load_sites.h"
 #include "managed/mutator.h"
 #include "managed/statistics.h"
 #include "runtime/leak_chores.h"
@@ -54,8 +55,10 @@ const char *hh_set_option(const char *name, const char *value)
     settings_load();
     if (!options_set(&settings, slice_of(name ? name : ""), slice_of(value ? value : ""), &problem))
         return kept_for_this_thread(buffer);
-    if (managed_heap_is_started())
+    if (managed_heap_is_started()) {
+        load_sites_follow_options();
         collector_poke(false);
+    }
     return NULL;
 }
 

@@ -3,18 +3,24 @@
 
 #include "managed/barrier.h"
 #include "managed/eden.h"
+#include "managed/load_sites.h"
 #include "managed/load_trace.h"
 #include "managed/remembered.h"
 
 void *hh_load_slowly_(hh_ref *ref)
 {
+    const uintptr_t site = (uintptr_t)__builtin_return_address(0);
     slow_path_begin();
+    this_mutator.load_site = site;
     const uintptr_t word = load_acquire(slot_of(ref)); /* as in barrier_load */
     uintptr_t object = heal(ref, word);
     if (unlikely(load_relaxed(&phase.is_tracing)) && object)
-        record_load(object, !is_good(word), (uintptr_t)__builtin_return_address(0));
+        record_load(object, !is_good(word), site);
+    this_mutator.load_site = 0;
     HH_HOLD_(object);
     slow_path_end();
+    if (unlikely(this_mutator.bytes_until_tally < 0))
+        this_mutator.bytes_until_tally = tally_load_site(site, this_mutator.bytes_until_tally);
     return (void *)object;
 }
 

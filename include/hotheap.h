@@ -72,6 +72,9 @@ void *hh_new_conservative(size_t bytes); /* any word may be a raw pointer; never
 static inline void *hh_load(hh_ref *ref);
 static inline void hh_store(hh_ref *ref, void *object);
 
+/* Unlike hh_load, this neither moves the object nor counts as a use of it. */
+static inline bool hh_is_null(const hh_ref *ref);
+
 /* Stores `desired` if the reference is to `expected`, and returns whether it was. */
 bool hh_compare_and_swap(hh_ref *ref, void *expected, void *desired);
 
@@ -165,6 +168,10 @@ typedef struct hh_stats {
     uint64_t bytes_reheated;
     uint64_t cold_cycles;
     uint64_t idle_threshold_ns; /* cold_after, or longer while too much is reheated */
+
+    uint64_t persistent_load_sites;
+    uint64_t transient_load_sites;     /* whose objects do not stay in use */
+    uint64_t bytes_moved_as_transient; /* a part of the mutators' */
 } hh_stats;
 
 /* Pass sizeof *stats. */
@@ -252,6 +259,11 @@ static inline void *hh_load(hh_ref *ref)
     if (!word)
         __builtin_unreachable();
     return (void *)word;
+}
+
+static inline bool hh_is_null(const hh_ref *ref)
+{
+    return __atomic_load_n(&ref->bits, __ATOMIC_ACQUIRE) == 0;
 }
 
 static inline bool hh_is_young_(const void *address)

@@ -41,6 +41,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/unwinder.c src/os/unwinder.h \
 	src/os/swap.c src/os/swap.h \
 	src/os/vm.c src/os/vm.h \
+	src/os/whole_file.c src/os/whole_file.h \
 	src/os/x86_64.h \
 	src/policy/evacuation.c src/policy/evacuation.h \
 	src/policy/freezing.c src/policy/freezing.h \
@@ -52,6 +53,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/policy/sampling.c src/policy/sampling.h \
 	src/policy/schedule.c src/policy/schedule.h \
 	src/policy/temperature.c src/policy/temperature.h \
+	src/policy/transience.c src/policy/transience.h \
 	src/policy/young.c src/policy/young.h \
 	src/pages/arenas.c src/pages/arenas.h \
 	src/pages/chunks.c src/pages/chunks.h \
@@ -92,6 +94,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/report/frames.c src/report/frames.h \
 	src/report/identity.c src/report/identity.h \
 	src/report/json_writer.c src/report/json_writer.h \
+	src/report/load_sites.c src/report/load_sites.h \
 	src/report/managed.c src/report/managed.h \
 	src/report/report.c src/report/report.h \
 	src/report/snapshot.c src/report/snapshot.h \

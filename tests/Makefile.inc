@@ -6,7 +6,7 @@ distclean-local:
 
 check_PROGRAMS = tests/unit/base_test tests/unit/policy_test tests/unit/malloc_test \
 	tests/unit/leak_search_test tests/unit/collector_policy_test \
-	tests/unit/young_policy_test tests/unit/slot_set_test
+	tests/unit/young_policy_test tests/unit/slot_set_test tests/unit/transience_test
 unit_libraries = libruntime.la $(CMOCKA_LIBS) jemalloc-private.o $(ZSTD_ARCHIVE)
 tests_unit_base_test_SOURCES = tests/unit/base_test.c tests/unit/unit.h
 tests_unit_base_test_LDADD = $(unit_libraries)
@@ -25,6 +25,8 @@ tests_unit_young_policy_test_SOURCES = tests/unit/young_policy_test.c tests/unit
 tests_unit_young_policy_test_LDADD = $(unit_libraries)
 tests_unit_slot_set_test_SOURCES = tests/unit/slot_set_test.c tests/unit/unit.h
 tests_unit_slot_set_test_LDADD = $(unit_libraries)
+tests_unit_transience_test_SOURCES = tests/unit/transience_test.c tests/unit/unit.h
+tests_unit_transience_test_LDADD = $(unit_libraries)
 
 # PYTEST_FLAGS picks tests: make check PYTEST_FLAGS='-k fork'
 check-local: all $(check_PROGRAMS)

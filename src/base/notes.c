@@ -38,6 +38,8 @@ static const struct note_text texts[NOTE_COUNT] = {
          "cold storage could take no more, so idle objects stay in the heap"},
     [NOTE_NO_LEAK_CHECK] = {"no_leak_check", "the latest search for leaks could not be made"},
     [NOTE_UNMATCHED_NAME] = {"unmatched_name", "a name in reclaim_only matches no site"},
+    [NOTE_PROFILE_IGNORED] = {"profile_ignored",
+                              "the profile of load sites is unusable, so they are learned online"},
     [NOTE_REPORT_FAILED] = {"report_failed", "an earlier report could not be written"},
 };
 

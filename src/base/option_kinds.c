@@ -309,3 +309,34 @@ static void show_names(const struct option_spec *spec, const void *field, struct
 }
 
 const struct option_kind option_names = {parse_names, show_names, "all|NAME:..."};
+
+static bool parse_load_sites(const struct option_spec *spec, struct slice value, void *field,
+                             struct text *hint)
+{
+    (void)spec;
+    struct load_sites_choice *const choice = field;
+    if (value.length >= PATH_MAX) {
+        text_add(hint, "the path is too long");
+        return false;
+    }
+    if (means_off(value)) {
+        choice->source = LOAD_SITES_OFF;
+    } else if (means_on(value) || is_one_of(value, (const char *const[]){"online", "auto", NULL})) {
+        choice->source = LOAD_SITES_ONLINE;
+    } else {
+        struct text path = text_in(choice->profile, sizeof choice->profile);
+        text_add_slice(&path, value);
+        choice->source = LOAD_SITES_PROFILE;
+    }
+    choice->changes++;
+    return true;
+}
+
+static void show_load_sites(const struct option_spec *spec, const void *field, struct text *text)
+{
+    (void)spec;
+    const struct load_sites_choice *const choice = field;
+    text_add(text, (const char *const[]){"online", "off", choice->profile}[choice->source]);
+}
+
+const struct option_kind option_load_sites = {parse_load_sites, show_load_sites, "online|off|PATH"};

@@ -21,3 +21,6 @@ extern const struct option_kind option_fraction; /* a double from 0 to 1; negati
 extern const struct option_kind option_storage;  /* a struct cold_storage_choice */
 extern const struct option_kind option_path;     /* char[PATH_MAX] with %p, %e and %t */
 extern const struct option_kind option_names;    /* char[PATH_MAX]: see take_name; empty for all */
+
+/* A struct load_sites_choice. */
+extern const struct option_kind option_load_sites;

@@ -57,6 +57,18 @@ enum knob {
     KNOB_OFF,
 };
 
+enum load_sites_source {
+    LOAD_SITES_ONLINE,
+    LOAD_SITES_OFF,
+    LOAD_SITES_PROFILE,
+};
+
+struct load_sites_choice {
+    enum load_sites_source source;
+    unsigned changes; /* counts the times that it was set */
+    char profile[PATH_MAX];
+};
+
 struct options {
     enum sensor_choice sensor;
     enum cold_pages_choice cold_pages;
@@ -82,6 +94,8 @@ struct options {
     size_t hot_windows;     /* 0 for auto */
     double cold_as_dead;    /* negative for auto */
     enum knob cold_compaction;
+    struct load_sites_choice load_sites;
+    char record_load_sites[PATH_MAX]; /* empty for none */
     bool stress;
     bool verify;
     struct cold_storage_choice cold_storage;

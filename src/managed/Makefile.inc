@@ -19,6 +19,8 @@ managed_sources = \
 	src/managed/freeze.c src/managed/freeze.h \
 	src/managed/handles.c src/managed/handles.h \
 	src/managed/lanes.c src/managed/lanes.h \
+	src/managed/load_profile.c src/managed/load_profile.h \
+	src/managed/load_sites.c src/managed/load_sites.h \
 	src/managed/load_trace.c src/managed/load_trace.h \
 	src/managed/lookup.c src/managed/lookup.h \
 	src/managed/mark_work.h \
@@ -39,6 +41,7 @@ managed_sources = \
 	src/managed/remembered.c src/managed/remembered.h \
 	src/managed/scan.h \
 	src/managed/scavenger.c src/managed/scavenger.h \
+	src/managed/site_sampler.c src/managed/site_sampler.h \
 	src/managed/slide.c src/managed/slide.h \
 	src/managed/slot_set.c src/managed/slot_set.h \
 	src/managed/space.c src/managed/space.h \

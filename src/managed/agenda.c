@@ -10,6 +10,7 @@
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
 #include "managed/relocate.h"
+#include "managed/site_sampler.h"
 #include "managed/statistics.h"
 #include "managed/young.h"
 #include "os/process.h"
@@ -66,7 +67,7 @@ static bool wants_census(struct moment now)
         old_bytes() + (eden_reserve(now) ? 0 : young_bytes()) < 2 * CACHE_SIZED_HEAP)
         next_census = moment_after(now, census_interval(milliseconds(0), 0));
     return (is_freezing_due(now) || is_cold_cycle_due(now) || has_come(next_census, now)) &&
-           !tuner_is_busy(&tuner, now);
+           !tuner_is_busy(&tuner, now) && !sampler_is_watching();
 }
 
 /* Every fourth step opens a relocation with no marking before it, and every seventh slides. */
@@ -112,6 +113,7 @@ struct duration agenda_step(void)
     collect_young_if_due();
     unmap_read_pages();
     const struct moment now = clock_now();
+    tuner.is_prompted |= sample_load_sites(tuner.is_relocating || settings.relocate_all == KNOB_ON);
     if (settings.stress)
         return stress();
     /* Marking would close a relocation that is still laying objects out. */
@@ -127,7 +129,7 @@ struct duration agenda_step(void)
         quiet_since = now;
         warm_pages_ahead();
     }
-    if (has_come(moment_after(quiet_since, IDLE_TIME), now)) {
+    if (has_come(moment_after(quiet_since, IDLE_TIME), now) && !sampler_is_watching()) {
         /* A marking sends every load down its slow path once more, so it waits its turn too. */
         if (has_many_corpses() && has_come(tuner.rested, now))
             return cycle(has_unfinished_evacuation() ? CYCLE_TIDY : CYCLE_ROUTINE);

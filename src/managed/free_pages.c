@@ -16,6 +16,7 @@ enum {
 static struct lock lock = LOCK_INITIALIZER(LOCK_FREE_PAGES);
 static size_t lowest_free; /* no page below is free */
 static size_t after_latest;
+static size_t next_apart; /* unless it starts a frame, the rest of its frame is set aside */
 static size_t free_count;
 static _Atomic size_t resident_free_count;
 
@@ -77,7 +78,30 @@ static size_t choose_run(size_t count)
         if (first + count <= end || (free_count < QUARANTINE_PAGES && grow_to(first + count)))
             return first;
     }
-    return find_run(lowest_free, count);
+    const size_t first = find_run(lowest_free, count);
+    const bool is_set_aside = first == next_apart && first % FRAME_PAGES != 0;
+    return is_set_aside ? find_run(align_up(first, FRAME_PAGES), count) : first;
+}
+
+static size_t choose_apart(void)
+{
+    if (next_apart % FRAME_PAGES == 0 || next_apart >= load_relaxed(&space.page_count) ||
+        !is_page_in(space.free_pages, next_apart)) {
+        next_apart = find_run(lowest_free, FRAME_PAGES);
+        while (next_apart % FRAME_PAGES != 0)
+            next_apart = find_run(align_up(next_apart, FRAME_PAGES), FRAME_PAGES);
+    }
+    return next_apart++;
+}
+
+/* From the top, where it keeps no frame from becoming a huge page soon. */
+static size_t choose_unresident(void)
+{
+    const size_t end = load_relaxed(&space.page_count);
+    for (size_t index = end; index-- > excess(end, GROWTH_PAGES);)
+        if (is_page_in(space.free_pages, index) && !space.pages[index].is_resident)
+            return index;
+    return end;
 }
 
 /* Returns whether its memory is zero. */
@@ -93,10 +117,12 @@ static bool wake_page(size_t index)
     return is_zero;
 }
 
-struct page *claim_free_run(size_t count, bool *is_zero)
+struct page *claim_free_run(size_t count, enum placement placement, bool *is_zero)
 {
     lock_acquire(&lock);
-    const size_t first = choose_run(count);
+    const size_t first = placement == PLACE_APART        ? choose_apart()
+                         : placement == PLACE_UNRESIDENT ? choose_unresident()
+                                                         : choose_run(count);
     const bool exists = first + count <= load_relaxed(&space.page_count) || grow_to(first + count);
     *is_zero = true;
     for (size_t index = first; exists && index < first + count; index++)
@@ -115,6 +141,7 @@ void release_run(struct page *first, size_t count)
         page->is_protected = is_protected;
         set_free(page_index(page), true);
     }
+    next_apart = 0;
     lock_release(&lock);
 }
 

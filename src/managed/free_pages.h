@@ -4,9 +4,16 @@
 #include "base/lock.h"
 #include "managed/space.h"
 
-/* The lowest run of so many pages, ready for use; or NULL if there are no addresses for it.
- * `is_zero` says whether its memory is. */
-struct page *claim_free_run(size_t count, bool *is_zero);
+/* All but the first are for single pages. */
+enum placement {
+    PLACE_LOWEST,
+    PLACE_APART,      /* in a frame that only such pages share */
+    PLACE_UNRESIDENT, /* so part of no huge page */
+};
+
+/* A run of so many pages, ready for use; or NULL if there are no addresses for it. `is_zero` says
+ * whether its memory is. */
+struct page *claim_free_run(size_t count, enum placement placement, bool *is_zero);
 void release_run(struct page *first, size_t count);
 
 size_t resident_free_bytes(void);

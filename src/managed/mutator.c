@@ -5,6 +5,7 @@
 #include "managed/eden.h"
 #include "managed/handles.h"
 #include "managed/lanes.h"
+#include "managed/load_sites.h"
 #include "managed/relocate.h"
 #include "managed/remembered.h"
 #include "managed/types.h"
@@ -65,6 +66,7 @@ static void start(void)
     types_start();
     handles_start();
     publish_ages();
+    load_sites_follow_options();
     if (remembered_start())
         eden_enable();
     is_started = true;

@@ -33,7 +33,11 @@ struct mutator {
     struct hh_buffer_ other_buffers[LANE_COUNT - 1];
     struct lane lanes[LANE_COUNT];
     struct copy_buffer copies;
-    size_t bytes_moved; /* not yet in the statistics */
+    struct copy_buffer transient_copies;
+    size_t bytes_moved;           /* not yet in the statistics */
+    size_t transient_bytes_moved; /* likewise */
+    uintptr_t load_site;          /* inside the slow path of a load; otherwise 0 */
+    ptrdiff_t bytes_until_tally;  /* see load_sites.h; the collector leaves this alone */
     struct packet *log;
 };
 

@@ -85,10 +85,19 @@ static void start_page(struct page *page, enum page_kind kind, size_t large_size
     store_release(&page->kind, (uint8_t)kind);
 }
 
+static enum placement placement_for(enum page_use use)
+{
+    if (use == FOR_TRANSIENT_COPIES)
+        return PLACE_APART;
+    return use == FOR_SAMPLES ? PLACE_UNRESIDENT : PLACE_LOWEST;
+}
+
 static struct page *take_locked(struct request request, bool *is_zero)
 {
     struct page *const first =
-        is_within_limit(request.count, request.use) ? claim_free_run(request.count, is_zero) : NULL;
+        is_within_limit(request.count, request.use)
+            ? claim_free_run(request.count, placement_for(request.use), is_zero)
+            : NULL;
     if (!first)
         return NULL;
     for (size_t behind = 1; behind < request.count; behind++)

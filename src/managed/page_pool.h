@@ -10,7 +10,9 @@
 enum page_use {
     FOR_NEW_OBJECTS,
     FOR_COPIES,
-    FOR_REHEATS, /* no limit holds */
+    FOR_REHEATS,          /* no limit holds */
+    FOR_TRANSIENT_COPIES, /* kept off the huge pages that hold the others */
+    FOR_SAMPLES,          /* part of no huge page */
 };
 
 /* These return NULL at the limit. `is_zero` says whether the memory is. Large pages come with their

@@ -9,6 +9,7 @@
 #include "managed/raw_pointers.h"
 #include "managed/reheat.h"
 #include "managed/remembered.h"
+#include "managed/site_sampler.h"
 #include "managed/statistics.h"
 #include "managed/verify.h"
 #include "trace/workers.h"
@@ -40,15 +41,16 @@ void forget_copies(void)
 
 static void count_own_moves(struct mutator *mutator)
 {
-    add_relaxed(&counters.moved_by_mutators, mutator->bytes_moved);
-    mutator->bytes_moved = 0;
+    add_relaxed(&counters.moved_by_mutators, mutator->bytes_moved + mutator->transient_bytes_moved);
+    add_relaxed(&counters.moved_as_transient, mutator->transient_bytes_moved);
+    mutator->bytes_moved = mutator->transient_bytes_moved = 0;
 }
 
-static NOINLINE void refill(struct copy_buffer *buffer)
+static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use)
 {
     bool is_zero;
     const struct page *const page =
-        load_relaxed(&allowance_left) > 0 ? take_movable_page(AGE_OLD, FOR_COPIES, &is_zero) : NULL;
+        load_relaxed(&allowance_left) > 0 ? take_movable_page(AGE_OLD, use, &is_zero) : NULL;
     if (!page)
         return;
     sub_relaxed(&allowance_left, (ptrdiff_t)PAGE_BYTES);
@@ -66,13 +68,33 @@ ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_
 {
     const size_t size = small_size_in(header);
     if (!has_room_for(buffer, size))
-        refill(buffer);
+        refill(buffer, FOR_COPIES);
     const struct fate fate = copy_or_pin(object, header, size, buffer, true);
     if (likely(fate.is_own && fate.address != object)) {
         *moved_bytes += size;
         remembered_follow(object, size, fate.address);
     }
     return fate.address;
+}
+
+static NOINLINE uintptr_t relocate_by_site(uintptr_t object, uint64_t header)
+{
+    struct mutator *const self = &this_mutator;
+    const size_t size = small_size_in(header);
+    struct load_site *const site = find_load_site(self->load_site);
+    struct site_sample *const sample = site ? sample_claim(site, size) : NULL;
+    if (sample) {
+        const uintptr_t copy = relocate(object, header, &sample->buffer, &self->bytes_moved);
+        sample_give_back(sample, copy);
+        return copy;
+    }
+    if (site && is_filtered(site)) {
+        if (!has_room_for(&self->transient_copies, size))
+            refill(&self->transient_copies, FOR_TRANSIENT_COPIES);
+        if (has_room_for(&self->transient_copies, size))
+            return relocate(object, header, &self->transient_copies, &self->transient_bytes_moved);
+    }
+    return relocate(object, header, &self->copies, &self->bytes_moved);
 }
 
 /* Each slow path ends in a locked instruction, so the misses of the program's next loads would come
@@ -86,6 +108,9 @@ uintptr_t relocate_on_load(uintptr_t object, uint64_t header)
     for (const uintptr_t *word = (void *)object; word < (uintptr_t *)end; word++)
         if (range_holds(space.addresses, address_in(peek(*word))))
             __builtin_prefetch(header_word(address_in(peek(*word))));
+    this_mutator.bytes_until_tally -= (ptrdiff_t)small_size_in(header);
+    if (unlikely(load_relaxed(&steering)))
+        return relocate_by_site(object, header);
     return relocate(object, header, &this_mutator.copies, &this_mutator.bytes_moved);
 }
 
@@ -101,13 +126,14 @@ uintptr_t settle_frozen(uintptr_t object)
 
 void relocation_leave(struct mutator *mutator)
 {
-    mutator->copies = (struct copy_buffer){0};
+    mutator->copies = mutator->transient_copies = (struct copy_buffer){0};
     count_own_moves(mutator);
 }
 
 void relocation_close(void)
 {
     phase.relocation = 0;
+    sampler_abandon();
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         relocation_leave(mutator);
     memset(evacuators, 0, sizeof evacuators);

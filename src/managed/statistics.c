@@ -2,6 +2,7 @@
 
 #include "base/settings.h"
 #include "managed/eden.h"
+#include "managed/load_sites.h"
 #include "managed/page_pool.h"
 
 struct counters counters;
@@ -68,6 +69,9 @@ hh_stats managed_statistics(void)
         .bytes_reheated = counters.reheated_bytes,
         .cold_cycles = counters.cold_cycles,
         .idle_threshold_ns = max_size(counters.idle_threshold_ns, (size_t)settings.cold_after.ns),
+        .persistent_load_sites = count_load_sites(SITE_PERSISTENT),
+        .transient_load_sites = count_load_sites(SITE_TRANSIENT),
+        .bytes_moved_as_transient = counters.moved_as_transient,
     };
     stats.live_bytes = heap_usage.total.live;
     stats.hot_bytes = heap_usage.total.hot;

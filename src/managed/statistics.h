@@ -14,6 +14,7 @@ struct counters {
     _Atomic uint64_t cycles;
     _Atomic uint64_t locality_cycles;
     _Atomic uint64_t moved_by_mutators;
+    _Atomic uint64_t moved_as_transient;
     _Atomic uint64_t moved_by_collector;
     _Atomic uint64_t moved_to_cold_pages;
     _Atomic uint64_t marked_by_helpers;

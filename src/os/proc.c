@@ -149,6 +149,11 @@ static bool read_smaps_line(const char *line, void *context)
 
 int proc_visit_mappings(mapping_visitor *visit, void *context)
 {
+    return proc_visit_mappings_with(background_buffer, visit, context);
+}
+
+int proc_visit_mappings_with(struct buffer buffer, mapping_visitor *visit, void *context)
+{
     struct smaps_reader reader = {.visit = visit, .context = context};
-    return visit_lines("/proc/thread-self/smaps", background_buffer, read_smaps_line, &reader);
+    return visit_lines("/proc/thread-self/smaps", buffer, read_smaps_line, &reader);
 }

@@ -40,3 +40,6 @@ struct page_usage {
 /* Calls `visit` for each mapping in address order, until it returns false. */
 typedef bool mapping_visitor(struct range mapping, const struct page_usage *usage, void *context);
 int proc_visit_mappings(mapping_visitor *visit, void *context);
+
+/* The same for any thread. The buffer must hold a line that ends in a path. */
+int proc_visit_mappings_with(struct buffer buffer, mapping_visitor *visit, void *context);

@@ -96,3 +96,8 @@ struct duration clock_thread_cpu(void)
 {
     return (struct duration){read_clock(CLOCK_THREAD_CPUTIME_ID)};
 }
+
+struct duration clock_process_cpu(void)
+{
+    return (struct duration){read_clock(CLOCK_PROCESS_CPUTIME_ID)};
+}

@@ -3,6 +3,7 @@
 #include "managed/mutator.h"
 #include "managed/statistics.h"
 #include "report/frames.h"
+#include "report/load_sites.h"
 
 static struct duration nanoseconds(uint64_t count)
 {
@@ -139,6 +140,7 @@ void write_managed_heap(struct json_writer *json)
 
     json_open_object(json, "moved_bytes");
     json_number(json, "by_mutators", stats.bytes_moved_by_mutators);
+    json_number(json, "as_transient", stats.bytes_moved_as_transient);
     json_number(json, "by_collector", stats.bytes_moved_by_collector);
     json_number(json, "to_cold_pages", stats.bytes_moved_to_cold_pages);
     json_number(json, "by_sliding", stats.bytes_slid);
@@ -148,5 +150,6 @@ void write_managed_heap(struct json_writer *json)
     write_pauses(json, &stats);
     write_types(json);
     write_conservative_sites(json);
+    write_load_sites(json);
     json_close_object(json);
 }

@@ -3,7 +3,9 @@
 #include "base/notes.h"
 #include "base/settings.h"
 #include "malloc/footprint.h"
+#include "managed/mutator.h"
 #include "report/document.h"
+#include "report/load_sites.h"
 
 #include <errno.h>
 
@@ -67,6 +69,17 @@ int report_write(enum report_reason reason, const char *exact_path, struct durat
     lock_release(&lock);
     is_writing = false;
     return error;
+}
+
+void report_record_load_sites(bool is_exit)
+{
+    if (!identity.id || !managed_heap_is_started() || is_writing)
+        return;
+    is_writing = true;
+    lock_acquire_from_anywhere(&lock);
+    record_load_sites(&identity, is_exit);
+    lock_release(&lock);
+    is_writing = false;
 }
 
 void report_remember_if_peak(void)

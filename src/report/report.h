@@ -15,6 +15,9 @@ void report_start(char *const *arguments);
 
 bool report_is_wanted(void);
 
+/* Brings the file that record_load_sites names up to date. */
+void report_record_load_sites(bool is_exit);
+
 /* `path` may be NULL for the option's. The caller sees to it that the process is not confined by
  * seccomp. Returns 0 or an errno. */
 int report_write(enum report_reason reason, const char *path, struct duration background_cpu);

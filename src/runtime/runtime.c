@@ -24,6 +24,8 @@ static void report_from_collector(void)
 {
     if (!background_is_running())
         chores_report_alone();
+    if (settings.record_load_sites[0])
+        report_record_load_sites(false);
 }
 
 void runtime_start(char *const *arguments, bool serves_malloc)
@@ -67,9 +69,11 @@ static void write_last_report(enum report_reason reason)
 void runtime_finish(void)
 {
     leak_chores_finish();
-    if (!report_is_wanted() || !sandbox_enter())
+    if (!(report_is_wanted() || settings.record_load_sites[0]) || !sandbox_enter())
         return;
-    if (is_own_process())
+    if (settings.record_load_sites[0] && is_own_process())
+        report_record_load_sites(true);
+    if (report_is_wanted() && is_own_process())
         write_last_report(REPORT_EXIT);
     sandbox_leave();
 }

@@ -44,6 +44,7 @@ EXTRA_DIST += tests/bench/managed/BinaryTrees.java
 
 # With -no-install this is the program itself, and no libtool script is timed with it.
 bin_bench_managed_hotheap_SOURCES = $(managed_bench_sources) $(lisp_bench_sources) \
+	tests/bench/managed/hcskiller.c \
 	tests/bench/managed/fragmented.c
 bin_bench_managed_hotheap_CFLAGS = $(bench_cflags)
 bin_bench_managed_hotheap_LDFLAGS = -no-install

@@ -13,8 +13,11 @@ IDLE_RSS = Metric("RSS when idle", "MiB", MIB)
 STEADY_RSS = Metric("Steady RSS", "MiB", MIB)
 REQUEST_TIME = Metric("Time per request", "ns", 1e-9)
 IDLE_REQUEST = Metric("p99 request for an idle record", "us", 1e-6)
+TOUCHED_PAGES = Metric("Pages that the lookups touch", "MiB", MIB)
 
 METRICS = {
+    "touched_pages_bytes": TOUCHED_PAGES,
+    "touched_frames_bytes": Metric("The same in pages of 2 MiB", "MiB", MIB),
     "pause_p99_ns": P99_PAUSE,
     "pause_max_ns": LONGEST_PAUSE,
     "longest_stall_ns": LONGEST_STALL,

@@ -52,6 +52,15 @@ static void print_cold_storage(FILE *out, const json_t *managed)
                    size_at(cold, "reheated_bytes").text, 100 * number_at(cold, "reheated_share"));
 }
 
+static void print_load_sites(FILE *out, const json_t *managed)
+{
+    const json_t *const classes = json_object_get(managed, "load_site_classes");
+    if (number_at(classes, "transient") > 0)
+        print_line(out, "load sites: transient %.0f   persistent %.0f   kept off hot pages %s",
+                   number_at(classes, "transient"), number_at(classes, "persistent"),
+                   size_at(json_object_get(managed, "moved_bytes"), "as_transient").text);
+}
+
 static void print_delays(FILE *out, const json_t *managed)
 {
     const json_t *const pauses = json_object_get(managed, "pauses");
@@ -108,6 +117,7 @@ void print_managed(FILE *out, const json_t *report, size_t top_rows)
     print_work(out, managed);
     print_young(out, managed);
     print_cold_storage(out, managed);
+    print_load_sites(out, managed);
     print_delays(out, managed);
     print_types(out, report, top_rows - top_rows / 2);
     print_pinning_sites(out, report, top_rows - top_rows / 2);

@@ -85,6 +85,7 @@ void resolve_frames(json_t *report, const char *debug_folder)
         resolve_sites(&resolver, json_object_get(touches, "code"));
     }
     resolve_sites(&resolver, managed_part(report, "conservative_sites"));
+    resolve_sites(&resolver, managed_part(report, "load_sites"));
     for (size_t i = 0; i < module_count; i++)
         module_close(resolver.modules[i]);
     free(resolver.modules);

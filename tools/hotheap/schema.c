@@ -139,11 +139,8 @@ static const struct field page_out[] = {
     {0},
 };
 static const struct field moved[] = {
-    FIELD("by_mutators", COUNT),
-    FIELD("by_collector", COUNT),
-    FIELD("to_cold_pages", COUNT),
-    FIELD("by_sliding", COUNT),
-    {0},
+    FIELD("by_mutators", COUNT),   FIELD("as_transient", COUNT), FIELD("by_collector", COUNT),
+    FIELD("to_cold_pages", COUNT), FIELD("by_sliding", COUNT),   {0},
 };
 static const struct field bucket[] = {FIELD("up_to_seconds", SECONDS), FIELD("count", COUNT), {0}};
 static const struct field pauses[] = {
@@ -165,6 +162,20 @@ static const struct field conservative_site[] = {
     FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
     FIELD("live_bytes", COUNT),
     FIELD("pins_bytes", COUNT),
+    {0},
+};
+static const struct field load_site_classes[] = {
+    FIELD("source", STRING),
+    FIELD("unjudged", COUNT),
+    FIELD("persistent", COUNT),
+    FIELD("transient", COUNT),
+    {0},
+};
+static const struct field load_site[] = {
+    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
+    FIELD("class", STRING),
+    FIELD("loaded_bytes", COUNT),
+    FIELD("samples", COUNT),
     {0},
 };
 static const struct field young[] = {
@@ -200,6 +211,8 @@ static const struct field managed[] = {
     FIELD("pauses", OBJECT, .members = pauses),
     FIELD("types", OBJECT, .members = managed_type, .is_list = true),
     FIELD("conservative_sites", OBJECT, .members = conservative_site, .is_list = true),
+    FIELD("load_site_classes", OBJECT, .members = load_site_classes),
+    FIELD("load_sites", OBJECT, .members = load_site, .is_list = true),
     {0},
 };
 static const struct field top_level[] = {

@@ -49,6 +49,7 @@ static const struct workload {
 #endif
 #ifdef BENCH_HOTHEAP
     {"mixed-churn-tight", mixed_churn_in_tight_heap, false},
+    {"hcskiller", hcskiller, false},
     {"fragmented-copying", fragmented_copying, false},
     {"fragmented-sliding", fragmented_sliding, false},
 #endif
@@ -130,6 +131,9 @@ static void print_statistics(void)
     PRINT(bytes_reheated);
     PRINT(cold_cycles);
     PRINT(idle_threshold_ns);
+    PRINT(persistent_load_sites);
+    PRINT(transient_load_sites);
+    PRINT(bytes_moved_as_transient);
 #endif
 }
 

@@ -38,6 +38,7 @@ uint64_t lisp_two_threads(unsigned passes);
 
 /* Only on hotheap. */
 uint64_t mixed_churn_in_tight_heap(unsigned turnovers);
+uint64_t hcskiller(unsigned millions);
 uint64_t fragmented_copying(unsigned periods);
 uint64_t fragmented_sliding(unsigned periods);
 

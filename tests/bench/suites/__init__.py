@@ -1,8 +1,8 @@
 """Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
 
 from bench.suites import (
-    cold, compaction, configurations, layout, leaks, micro, pageout, pauses, profile, programs,
-    sensor, startup, touched, young,
+    cold, compaction, configurations, layout, leaks, load_sites, micro, pageout, pauses, profile,
+    programs, sensor, startup, touched, young,
 )
 
 SUITES = (
@@ -18,6 +18,7 @@ SUITES = (
     leaks.COST,
     leaks.TOOLS,
     layout.SUITE,
+    load_sites.SUITE,
     pauses.SUITE,
     young.SUITE,
     compaction.SUITE,
