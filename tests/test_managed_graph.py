@@ -4,7 +4,7 @@ import os
 import random
 
 import pytest
-from harness import succeed
+from harness import MIB, succeed
 
 BUILDS = [
     (compiler, *flags)
@@ -28,6 +28,7 @@ STRESS = "stress=1,verify=1"
 RELOCATIONS = dict(cycles=40, by_mutators=1, by_collector=1)
 YOUNG = dict(young=20, in_cycles=1, survived=1, promoted=1, slides=1, slid=1)
 EVERYTHING = RELOCATIONS | YOUNG | dict(cut_short=1)
+COLD = dict(frozen=2 * MIB, reheated=MIB, cold_cycles=10)
 
 
 @pytest.fixture
@@ -81,3 +82,14 @@ def test_without_a_young_generation(run_model):
 def test_young_without_stress(run_model, options, also):
     run_model("gcc", "-O2", options=f"verify=1,young=on,young_size=1M,{options}", odds=4000,
               least=YOUNG | also)
+
+
+@pytest.mark.parametrize("storage", ["compress", "plain", "file:{}"])
+def test_cold_storage(run_model, tmp_path, storage):
+    run_model("gcc", "-O2", options=f"{STRESS},cold_storage={storage.format(tmp_path)}",
+              least=EVERYTHING | COLD)
+
+
+def test_freezing_in_every_cycle_without_stress(run_model):
+    run_model("gcc", "-O2", least=YOUNG | COLD,
+              options="verify=1,hot_windows=1,min_cold_age=1,gc_threads=3,young=on,young_size=1M")

@@ -95,6 +95,9 @@ static struct figure {
     {"by_helpers", offsetof(hh_stats, bytes_copied_by_helpers)},
     {"slides", offsetof(hh_stats, compactions)},
     {"slid", offsetof(hh_stats, bytes_slid)},
+    {"frozen", offsetof(hh_stats, bytes_frozen)},
+    {"reheated", offsetof(hh_stats, bytes_reheated)},
+    {"cold_cycles", offsetof(hh_stats, cold_cycles)},
 };
 
 static void require(char *argument)
