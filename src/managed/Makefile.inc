@@ -17,6 +17,7 @@ managed_sources = \
 	src/managed/eden.c src/managed/eden.h \
 	src/managed/free_pages.c src/managed/free_pages.h \
 	src/managed/freeze.c src/managed/freeze.h \
+	src/managed/freezer.c src/managed/freezer.h \
 	src/managed/handles.c src/managed/handles.h \
 	src/managed/lanes.c src/managed/lanes.h \
 	src/managed/load_profile.c src/managed/load_profile.h \

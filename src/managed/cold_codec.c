@@ -43,9 +43,9 @@ bool packer_start(void)
     return context != NULL;
 }
 
-size_t packer_renew_dictionary(char *to)
+size_t packer_renew_dictionary(char *to, size_t room)
 {
-    const size_t size = min_size(sampled_bytes, DICTIONARY_BYTES);
+    const size_t size = min_size(min_size(sampled_bytes, DICTIONARY_BYTES), room);
     memcpy(to, samples, size);
     *to = 0; /* or it might pass for one in zstd's own format */
     dictionary = size ? ZSTD_initStaticCDict(dictionary_tables, tables_size(), to, size,

@@ -133,7 +133,8 @@ bool is_freezing_due(struct moment now)
 void after_freezing(struct freeze_outcome outcome)
 {
     const struct moment now = clock_now();
-    const bool is_futile = outcome.has_failed || outcome.frozen_bytes < old_bytes() / 32;
+    const bool is_futile =
+        outcome.has_failed || outcome.frozen_bytes < (old_bytes() + space.frozen_bytes) / 32;
     futile_freezings = is_futile ? futile_freezings + (outcome.has_failed ? 4 : 1) : 0;
     next_freezing = outcome.was_capped && !is_futile
                         ? now

@@ -92,7 +92,7 @@ static int open_next(enum cold_storage_kind kind)
     const int error = open_segment(kind, size, &current);
     struct segment *const segment = &segments[current];
     if (!error && kind == COLD_STORAGE_COMPRESS) {
-        segment->dictionary_size = (uint32_t)packer_renew_dictionary(segment->bytes);
+        segment->dictionary_size = (uint32_t)packer_renew_dictionary(segment->bytes, size / 32);
         count_used(segment, segment->dictionary_size);
     }
     return error;

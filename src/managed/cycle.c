@@ -235,9 +235,11 @@ bool run_cycle(struct cycle_order order)
 /* The second cycle heals the slots of what the first has moved, which frees the old pages. */
 bool shrink_heap(struct cycle_order order)
 {
-    return run_cycle(order) &&
-           (!is_evacuating ||
-            run_cycle((struct cycle_order){CYCLE_TIDY, .is_awaited = order.is_awaited}));
+    if (!run_cycle(order))
+        return false;
+    const bool another_follows = order.is_for_freezing && is_freezing_due(clock_now());
+    return !is_evacuating || another_follows ||
+           run_cycle((struct cycle_order){CYCLE_TIDY, .is_awaited = order.is_awaited});
 }
 
 /* Copies are extra memory until the next cycle, so they may take only part of what is left. */

@@ -1,52 +1,24 @@
-/* Objects are copied into staged blocks, where the program can reheat them at once. Patching their
- * slots freezes what those refer to, so a structure ends up in as few blocks as it can. A block
- * that is full and patched is sealed: stored for good. */
 #include "managed/freeze.h"
 
 #include "base/notes.h"
 #include "managed/cold_collector.h"
-#include "managed/cold_tables.h"
-#include "managed/copy.h"
+#include "managed/freezer.h"
 #include "managed/lookup.h"
-#include "managed/page_pool.h"
 #include "managed/reheat.h"
-#include "managed/statistics.h"
 #include "managed/young.h"
 
 #include <errno.h>
-
-enum {
-    STAGED_BLOCKS = 2048,
-    RECENT_LINK_BITS = 10,
-};
-
-struct staged {
-    struct cold_block *block;
-    char *bytes;
-    uint32_t used;
-    uint32_t patched;
-};
-
-/* The staged blocks are a stack, whose top is being filled. */
-static struct freezer {
-    int error;
-    uint32_t segment;
-    struct staged stack[STAGED_BLOCKS];
-    size_t depth;
-    uint32_t free_offsets[STAGED_BLOCKS];
-    size_t free_count;
-    struct cold_link *recent_links[1 << RECENT_LINK_BITS]; /* many objects refer to the same few */
-} freezer;
+#include <string.h>
 
 /* An attempt that fails evacuates its pages for nothing, and leaves its staging segment behind. */
 static bool has_storage_recovered(void)
 {
     static const char probe[BLOCK_BYTES];
     struct stored stored = {0};
-    freezer.error = store_bytes(probe, sizeof probe, &stored);
+    freezer_error = store_bytes(probe, sizeof probe, &stored);
     release_stored(stored);
     free_empty_segments();
-    return !freezer.error;
+    return !freezer_error;
 }
 
 bool freeze_prepare(void)
@@ -54,172 +26,7 @@ bool freeze_prepare(void)
     const bool is_ready = cold_tables_start() && reheat_prepare() && cold_collector_prepare();
     if (!is_ready)
         note_set(NOTE_COLD_STORAGE_FAILED, ENOMEM);
-    return is_ready && (!freezer.error || has_storage_recovered());
-}
-
-static void note_if_young(hh_ref *slot, void *has_young)
-{
-    *(bool *)has_young |= refers_to_young(peek(slot->bits));
-}
-
-/* A link cannot be remembered, and what has just been stored into is not cold anyway. */
-static bool may_freeze(uintptr_t object, uint64_t header)
-{
-    const struct page *const page = page_of(object);
-    if (freezer.error || header & HEADER_PINNED || !page->freezes || !is_candidate(page) ||
-        bitmap_has(space.hot, object))
-        return false;
-    const size_t size = object_size(object, header);
-    if (!cold_tables_have_room(size + freezer.depth * BLOCK_BYTES)) {
-        freezer.error = ENOMEM;
-        return false;
-    }
-    const struct type *const type = types[type_index_in(header)];
-    bool has_young = false;
-    if (type->scan == SCAN_FIELDS && young_bytes() > 0)
-        scan_object(type, object, size, note_if_young, &has_young);
-    return !has_young;
-}
-
-static struct cold_block *take_block(struct stored stored, bool is_head)
-{
-    lock_acquire(&cold.lock);
-    struct cold_block *const block = block_new();
-    block->stored = stored;
-    block->is_head = is_head;
-    lock_release(&cold.lock);
-    return block;
-}
-
-/* NULL if all are taken. */
-static struct staged *staged_with_room(size_t size)
-{
-    struct staged *top = &freezer.stack[excess(freezer.depth, 1)];
-    if (freezer.depth > 0 && top->used + size <= BLOCK_BYTES && top->block->in_bytes != UINT64_MAX)
-        return top;
-    if (freezer.free_count == 0)
-        return NULL;
-    const struct stored stored = {freezer.segment, freezer.free_offsets[--freezer.free_count],
-                                  BLOCK_BYTES, BLOCK_BYTES};
-    top = &freezer.stack[freezer.depth++];
-    *top = (struct staged){take_block(stored, true), claim_staged(stored), 0, 0};
-    return top;
-}
-
-/* Races the program for the object, as a relocation does. The lock keeps a thread that follows the
- * corpse at once from finding the block without it. */
-static bool claim(uintptr_t object, uint64_t header, struct cold_block *block)
-{
-    const size_t size = object_size(object, header);
-    const size_t index = count_bits(block->in_bytes);
-    lock_acquire(&cold.lock);
-    const bool is_won = atomic_compare_exchange_strong(
-        header_word(object), &header, frozen_reference(block, index) | HEADER_FORWARDED);
-    if (is_won) {
-        block->in_bytes |= bit(index);
-        block->present |= bit(index);
-        block->has_slots |= types[type_index_in(header)]->scan == SCAN_FIELDS;
-        count_frozen(size);
-    }
-    lock_release(&cold.lock);
-    if (is_won && settings.stress)
-        memset((void *)object, POISON, size - HEADER_SIZE);
-    return is_won;
-}
-
-static void stage(uintptr_t object, uint64_t header)
-{
-    const size_t size = small_size_in(header);
-    struct staged *const staged = staged_with_room(size);
-    if (!staged)
-        return;
-    char *const copy = staged->bytes + staged->used;
-    memcpy(copy, header_word(object), size);
-    memcpy(copy, &header, sizeof header);
-    if (claim(object, header, staged->block))
-        staged->used += (uint32_t)size;
-}
-
-static bool fits_a_block(uint64_t header)
-{
-    return small_size_in(header) > 0 && small_size_in(header) <= BLOCK_BYTES;
-}
-
-static const struct cold_link *link_to(uintptr_t object)
-{
-    struct cold_link **const recent = &freezer.recent_links[hash_to_bits(object, RECENT_LINK_BITS)];
-    if (!*recent || address_in((*recent)->ref.bits) != object) {
-        lock_acquire(&cold.lock);
-        *recent = link_new(object);
-        (*recent)->is_outgoing = true;
-        lock_release(&cold.lock);
-    }
-    return *recent;
-}
-
-/* What a frozen object holds in place of a slot's word. */
-static uintptr_t patched(uintptr_t word)
-{
-    if (!word)
-        return 0;
-    uint64_t header;
-    uintptr_t object = current_copy(address_in(word), &header);
-    if (!is_frozen(object) && fits_a_block(header) && may_freeze(object, header)) {
-        stage(object, header);
-        object = current_copy(object, &header);
-    }
-    return is_frozen(object) ? unused_word(object) : name_of_link(link_to(object));
-}
-
-static void patch_slot(hh_ref *slot, void *context)
-{
-    (void)context;
-    store_release(slot_of(slot), patched(slot->bits)); /* publishes the link, to image_copy */
-}
-
-static void patch_next_object(struct staged *staged)
-{
-    const uintptr_t object = (uintptr_t)staged->bytes + staged->patched + HEADER_SIZE;
-    const uint64_t header = header_of(object);
-    const struct type *const type = types[type_index_in(header)];
-    staged->patched += (uint32_t)small_size_in(header);
-    if (type->scan == SCAN_FIELDS)
-        scan_object(type, object, small_size_in(header), patch_slot, NULL);
-}
-
-/* If the storage fails, the block stays where it was staged. */
-static void seal(struct staged staged)
-{
-    const struct stored old = staged.block->stored;
-    struct stored stored = {0};
-    if (staged.used > 0 &&
-        (freezer.error || (freezer.error = store_bytes(staged.bytes, staged.used, &stored))))
-        return;
-    lock_acquire(&cold.lock);
-    staged.block->stored = stored;
-    lock_release(&cold.lock);
-    release_stored(old);
-    freezer.free_offsets[freezer.free_count++] = old.offset;
-}
-
-/* The newest block first, so that the stack is about as deep as the structure. */
-static void patch_staged(void)
-{
-    while (freezer.depth > 0) {
-        struct staged *const top = &freezer.stack[freezer.depth - 1];
-        if (freezer.depth > 1 && top[-1].patched == top[-1].used) {
-            seal(top[-1]);
-            top[-1] = *top;
-            freezer.depth--;
-            collect_young_if_due();
-        } else if (top->patched < top->used) {
-            patch_next_object(top);
-        } else if (freezer.depth > 1) {
-            patch_next_object(top - 1);
-        } else {
-            return;
-        }
-    }
+    return is_ready && (!freezer_error || has_storage_recovered());
 }
 
 /* An object that is too large for a block is stored first, and claimed when it is whole. If the
@@ -243,8 +50,8 @@ static size_t chunk_size(const struct chain *chain)
 static void store_chunk(struct chain *chain)
 {
     struct stored stored;
-    if (!freezer.error && !chain->is_spoiled &&
-        !(freezer.error = store_bytes(chain->chunk, chunk_size(chain), &stored))) {
+    if (!freezer_error && !chain->is_spoiled &&
+        !(freezer_error = store_bytes(chain->chunk, chunk_size(chain), &stored))) {
         struct cold_block *const block = take_block(stored, !chain->head);
         if (chain->head)
             chain->tail->next_chunk = (uint32_t)(block - cold.blocks);
@@ -263,9 +70,9 @@ static void patch_slot_of_chain(hh_ref *slot, void *context)
         store_chunk(chain);
     const uintptr_t word = load_acquire(slot_of(slot)); /* as any load */
     chain->is_spoiled |= header_of(chain->object) != chain->header || refers_to_young(word);
-    if (chain->is_spoiled || freezer.error)
+    if (chain->is_spoiled || freezer_error)
         return;
-    *(uintptr_t *)(chain->chunk + ((uintptr_t)slot - chain->next)) = patched(word);
+    *(uintptr_t *)(chain->chunk + ((uintptr_t)slot - chain->next)) = patched_word(word);
     patch_staged();
 }
 
@@ -287,8 +94,8 @@ static void freeze_in_chunks(uintptr_t object, uint64_t header)
         store_chunk(&chain);
         collect_young_if_due();
     }
-    if (!freezer.error && !chain.is_spoiled)
-        claim(object, header, chain.head);
+    if (!freezer_error && !chain.is_spoiled)
+        claim_for_block(object, header, chain.head);
 }
 
 static void freeze_object(uintptr_t object, uint64_t header, void *context)
@@ -297,7 +104,7 @@ static void freeze_object(uintptr_t object, uint64_t header, void *context)
     if (!may_freeze(object, header))
         return;
     if (fits_a_block(header))
-        stage(object, header);
+        stage_object(object, header);
     else
         freeze_in_chunks(object, header);
     patch_staged();
@@ -305,21 +112,12 @@ static void freeze_object(uintptr_t object, uint64_t header, void *context)
 
 bool freeze_pages(void)
 {
-    memset(&freezer, 0, sizeof freezer);
-    freezer.segment = open_staging_segment(STAGED_BLOCKS * BLOCK_BYTES);
-    freezer.error = freezer.segment ? 0 : ENOMEM;
-    for (; freezer.free_count < STAGED_BLOCKS; freezer.free_count++)
-        freezer.free_offsets[freezer.free_count] =
-            (uint32_t)((STAGED_BLOCKS - 1 - freezer.free_count) * BLOCK_BYTES);
-
+    freezer_open();
     for (struct page *page = space.pages; page < end_of_pages(); page++)
         if (page->freezes && is_candidate(page))
             visit_objects(page, freeze_object, NULL);
-    if (freezer.depth > 0)
-        seal(freezer.stack[0]);
-    close_staging_segment(freezer.segment);
-    free_empty_segments();
-    if (freezer.error)
-        note_set(NOTE_COLD_STORAGE_FAILED, freezer.error);
-    return !freezer.error;
+    freezer_close();
+    if (freezer_error)
+        note_set(NOTE_COLD_STORAGE_FAILED, freezer_error);
+    return !freezer_error;
 }

@@ -8,8 +8,8 @@ from bench.figures import IDLE_REQUEST, REQUEST_TIME, STEADY_RSS
 from bench.managed_heaps import Workload, describe
 from bench.model import WALL_TIME, Benchmark, Contender, Sample, Suite, Target, Workspace
 
-FIXED = Workload("records-fixed", 21, "seconds")
-DRIFTING = Workload("records-drifting", 21, "seconds")
+FIXED = Workload("records-fixed", 24, "seconds")
+DRIFTING = Workload("records-drifting", 24, "seconds")
 CYCLING = Workload("records-cycling", 3, "rounds")
 
 IDLE_AFTER = "cold_after=2s"
