@@ -11,6 +11,7 @@
     X(dl_iterate_phdr)        \
     X(__register_atfork)      \
     X(pipe2)                  \
+    X(mincore)                \
     X(syscall)                \
     X(prctl)                  \
     X(capset)                 \
