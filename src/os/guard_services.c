@@ -3,6 +3,7 @@
 #include "os/arch.h"
 #include "os/call_memory.h"
 #include "os/dispatch.h"
+#include "os/fragile_calls.h"
 #include "os/guard.h"
 #include "os/process.h"
 #include "os/stop_signal.h"
@@ -93,7 +94,7 @@ static bool change_mask(struct served_thread *thread, const struct system_call *
 
 static bool pass(struct served_thread *thread, const struct system_call *call, ucontext_t *frame)
 {
-    if (!spare_call(call))
+    if (call_is_fragile(call) || !spare_call(call))
         return false;
     thread->passed_call = *call;
     thread->passed_at = clock_now();
@@ -107,6 +108,8 @@ static bool take_call(struct served_thread *thread, const siginfo_t *info, ucont
     if (guard_charge(CALL_COST) &&
         (call.number == SYS_rt_sigprocmask ? change_mask : pass)(thread, &call, frame))
         return true;
+    if (call.number == SYS_rt_sigaction && call.arguments[1])
+        signals_expect_handler();
     frame_repeat_call(frame, frame_call_result(frame)); /* which still holds its number */
     return false;
 }

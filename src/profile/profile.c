@@ -78,7 +78,7 @@ struct moment profile_collect(void)
 {
     if (!progress.end.ns)
         return progress.end;
-    if (has_come(progress.end, clock_now())) {
+    if (has_come(progress.end, clock_now()) || sensor_probes_are_outgrown()) {
         guard_hold();
         guard_release();
     }
@@ -94,6 +94,7 @@ struct moment profile_collect(void)
 }
 
 struct attempt {
+    const struct probe_set *probes;
     bool may_step;
     struct obstacle obstacle;
     signal_set left_open; /* in the stopped threads, since they were ignored */
@@ -110,15 +111,16 @@ static void raise_guard(const struct stopped_world *world, void *context)
         trails_lay();
     else
         trails_forget();
-    lay_probes(sensor_probes());
+    lay_probes(attempt->probes);
     attempt->obstacle = survey_stopped(world->threads);
     if (attempt->obstacle.kind)
         return;
 
-    struct watch_terms terms = {.handler = guard_on_signal, .allowance = WATCH_ALLOWANCE};
+    size_t threads = 0;
     for (const struct stopped_thread *thread = world->threads; thread; thread = thread->next)
-        terms.threads++;
-    const int error = guard_raise(terms);
+        threads++;
+    const int error =
+        guard_raise((struct watch_terms){guard_on_signal, threads, watch_allowance(threads)});
     if (error)
         attempt->obstacle = (struct obstacle){OBSTACLE_PASSING, error};
 }
@@ -140,7 +142,8 @@ static struct obstacle try_to_begin(struct duration *pause)
         return (struct obstacle){OBSTACLE_SYSTEM, attach_error};
     turn_take();
     layout_clear();
-    struct attempt attempt = {.may_step = !process_is_traced(), .obstacle = survey_running()};
+    struct attempt attempt = {
+        .probes = sensor_probes(), .may_step = !process_is_traced(), .obstacle = survey_running()};
     if (!attempt.obstacle.kind)
         *pause = pause_and_raise(&attempt);
     turn_end();
