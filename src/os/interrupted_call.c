@@ -58,8 +58,8 @@ static NOINLINE long attempt(const ucontext_t *frame, const struct system_call *
     if (__builtin_setjmp(attempt.jump_buffer))
         return STOPPED_AGAIN;
     const long result = nested_call_make(&attempt.nested);
-    const signal_set all = ALL_SIGNALS;
-    SYSCALL(rt_sigprocmask, SIG_SETMASK, &all, NULL, sizeof all);
+    const signal_set blocked = guard_is_down() ? ALL_SIGNALS : stand_in_mask();
+    SYSCALL(rt_sigprocmask, SIG_BLOCK, &blocked, NULL, sizeof blocked);
     return result;
 }
 

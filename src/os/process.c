@@ -65,9 +65,17 @@ void text_add_executable_path(struct text *text)
     *end_of(text) = '\0';
 }
 
+long borrow_program_descriptor(int descriptor)
+{
+    const long process = SYSCALL(pidfd_open, process_id(), 0);
+    const long copy = SYSCALL(pidfd_getfd, process, descriptor, 0);
+    SYSCALL(close, process);
+    return copy;
+}
+
 void borrow_program_stderr(void)
 {
-    long descriptor = SYSCALL(pidfd_getfd, SYSCALL(pidfd_open, process_id(), 0), STDERR_FILENO, 0);
+    long descriptor = borrow_program_descriptor(STDERR_FILENO);
     if (descriptor < 0)
         descriptor = SYSCALL(openat, AT_FDCWD, "/proc/self/fd/2", O_WRONLY | O_APPEND | O_NOCTTY);
     SYSCALL(dup3, descriptor, STDERR_FILENO, 0);

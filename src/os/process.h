@@ -17,6 +17,9 @@ uint64_t process_secret(void);
 void text_add_absolute_path(struct text *text, const char *path);
 void text_add_executable_path(struct text *text);
 
+/* For a quiet thread: a copy in its own table, to be closed; or minus an errno. */
+long borrow_program_descriptor(int descriptor);
+
 /* For a quiet thread that is about to abort: makes descriptor 2 the program's, if it can. */
 void borrow_program_stderr(void);
 
