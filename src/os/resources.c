@@ -4,8 +4,8 @@
 #include "base/quantity.h"
 #include "os/arch.h"
 #include "os/sandbox.h"
+#include "os/whole_file.h"
 
-#include <fcntl.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
@@ -22,11 +22,9 @@ size_t usable_processors(void)
 
 static struct slice read_small_file(const char *path, char *buffer, size_t size)
 {
-    const long descriptor = SYSCALL(openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
-    const long length = descriptor < 0 ? 0 : SYSCALL(read, descriptor, buffer, size - 1);
-    if (descriptor >= 0)
-        SYSCALL(close, descriptor);
-    buffer[length > 0 ? length : 0] = '\0';
+    size_t length = 0;
+    read_whole_file(path, (struct buffer){buffer, size - 1}, &length);
+    buffer[length] = '\0';
     return slice_trim(slice_of(buffer));
 }
 

@@ -1,5 +1,6 @@
 """How little memory the managed heap can work in, and how soon it gives memory back."""
 
+from dataclasses import replace
 from functools import partial
 
 from bench.figures import IDLE_RSS, LIMIT_OVER_LIVE, RSS_IN_COLLECTION
@@ -17,6 +18,12 @@ DIE_OFF = Workload("die-off", 2_000_000, "objects")
 SURVIVING_BYTES = DIE_OFF.repeats // 10 * 240
 
 
+def measure_one_heap(workload: Workload, workspace: Workspace, contender: Contender) -> Sample:
+    """A locality cycle would give one run's collection another heap than the next one's."""
+    steady = replace(contender, options=f"relocate_all=off,{contender.options}")
+    return measure_without(PEAK_RSS, workload, workspace, steady)
+
+
 def measure_without(
     metric: Metric, workload: Workload, workspace: Workspace, contender: Contender
 ) -> Sample:
@@ -32,7 +39,8 @@ SUITE = Suite(
     "live bytes, headers included, from its start. In a period of the fragmented ones, a cache of "
     "400 MiB serves four requests for each key, evicts 35% at random and calls `hh_collect`: with "
     "no limit, so that it copies, or with `max_heap` under 1% above the heap's size, so that it "
-    "slides. Their RSS is the greatest over the collections. In the die-off, nine in ten 240-byte "
+    "slides. Both have `relocate_all=off`, and their RSS is the greatest over the collections. "
+    "In the die-off, nine in ten 240-byte "
     f"objects die at random, which leaves {SURVIVING_BYTES / MIB:.1f} MiB without headers, and the "
     "program idles for 10 s. The mallocs free the dead, bdwgc is told to collect and unmap, and "
     "hotheap is told nothing. RSS has settled once it stays within 2% of its last reading. "
@@ -42,7 +50,7 @@ SUITE = Suite(
         Benchmark(TIGHT.name, TIGHT.measure_with_figures, rounds=3, has_peers=False),
         # These reset the kernel's record of the peak, so it does not cover the run.
         *(
-            Benchmark(w.name, partial(measure_without, PEAK_RSS, w), rounds=3, has_peers=False)
+            Benchmark(w.name, partial(measure_one_heap, w), rounds=3, has_peers=False)
             for w in (COPYING, SLIDING)
         ),
         # Its time is nearly all sleep.
