@@ -500,6 +500,48 @@ static void threads_race_the_freezer(char **arguments)
         CHECK(*(size_t *)hh_load(&race.counters[i]) == race.additions);
 }
 
+static _Atomic bool is_done;
+
+static void *keep_collecting(void *unused)
+{
+    while (!is_done)
+        hh_collect();
+    return unused;
+}
+
+enum {
+    BATCH = 64 /* of cells, for each pause */
+};
+
+/* Returns just after the next pause, which is when the collector's phase has changed. */
+static void await_pause(void)
+{
+    for (const uint64_t pauses = stats_now().pauses; stats_now().pauses == pauses;)
+        usleep(10);
+}
+
+/* Each move leaves the only references in a new array, which the current marking does not scan. */
+static void frozen_references_move_during_cold_cycles(char **arguments)
+{
+    (void)arguments;
+    hh_ref *const table = frozen_table_new(CELLS);
+    hh_ref *const asides = hh_new_refs(CELLS / BATCH);
+    const pthread_t thread = start_thread(keep_collecting, NULL);
+    size_t count = 0;
+    for (; count < 60; count++) {
+        await_pause();
+        hh_ref *const aside = hh_new_refs(BATCH);
+        hh_copy_refs(aside, &table[CELLS - (count + 1) * BATCH], BATCH);
+        table_clear(&table[CELLS - (count + 1) * BATCH], BATCH);
+        hh_store(&asides[count], aside);
+    }
+    is_done = true;
+    join_thread(thread);
+    while (count-- > 0)
+        hh_copy_refs(&table[CELLS - (count + 1) * BATCH], hh_load(&asides[count]), BATCH);
+    table_check(table, CELLS, 1);
+}
+
 int main(int argc, char **argv)
 {
     (void)argc;
@@ -525,6 +567,7 @@ int main(int argc, char **argv)
         SCENARIO(a_reheat_goes_past_the_limit),
         SCENARIO(loads_are_being_traced),
         SCENARIO(threads_race_the_freezer),
+        SCENARIO(frozen_references_move_during_cold_cycles),
     };
     return RUN_SCENARIO(argv, scenarios);
 }
