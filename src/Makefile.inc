@@ -39,17 +39,21 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/thread.c src/os/thread.h \
 	src/os/unwind_rule.h \
 	src/os/unwinder.c src/os/unwinder.h \
+	src/os/swap.c src/os/swap.h \
 	src/os/vm.c src/os/vm.h \
+	src/os/whole_file.c src/os/whole_file.h \
 	src/os/x86_64.h \
 	src/policy/evacuation.c src/policy/evacuation.h \
 	src/policy/freezing.c src/policy/freezing.h \
 	src/policy/heap_size.c src/policy/heap_size.h \
 	src/policy/idleness.c src/policy/idleness.h \
 	src/policy/locality.c src/policy/locality.h \
+	src/policy/paging.c src/policy/paging.h \
 	src/policy/retention.c src/policy/retention.h \
 	src/policy/sampling.c src/policy/sampling.h \
 	src/policy/schedule.c src/policy/schedule.h \
 	src/policy/temperature.c src/policy/temperature.h \
+	src/policy/transience.c src/policy/transience.h \
 	src/policy/young.c src/policy/young.h \
 	src/pages/arenas.c src/pages/arenas.h \
 	src/pages/chunks.c src/pages/chunks.h \
@@ -81,6 +85,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/sense/accessed_bit.c src/sense/accessed_bit.h \
 	src/sense/demotion.c src/sense/demotion.h \
 	src/sense/huge_runs.c src/sense/huge_runs.h \
+	src/sense/page_out.c src/sense/page_out.h \
 	src/sense/probes.c src/sense/probes.h \
 	src/sense/sensor.c src/sense/sensor.h \
 	src/sense/verdicts.c src/sense/verdicts.h \
@@ -89,6 +94,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/report/frames.c src/report/frames.h \
 	src/report/identity.c src/report/identity.h \
 	src/report/json_writer.c src/report/json_writer.h \
+	src/report/load_sites.c src/report/load_sites.h \
 	src/report/managed.c src/report/managed.h \
 	src/report/report.c src/report/report.h \
 	src/report/snapshot.c src/report/snapshot.h \

@@ -130,12 +130,17 @@ static const struct field site[] = {
     FIELD("touches", OBJECT, .members = touches),
     {0},
 };
-static const struct field moved[] = {
-    FIELD("by_mutators", COUNT),
-    FIELD("by_collector", COUNT),
-    FIELD("to_cold_pages", COUNT),
-    FIELD("by_sliding", COUNT),
+static const struct field page_out[] = {
+    FIELD("paged_out_bytes", COUNT),
+    FIELD("returned_bytes", COUNT),
+    FIELD("in_swap_bytes", COUNT),
+    FIELD("evictable_bytes", COUNT),
+    FIELD("idle_threshold_seconds", SECONDS),
     {0},
+};
+static const struct field moved[] = {
+    FIELD("by_mutators", COUNT),   FIELD("as_transient", COUNT), FIELD("by_collector", COUNT),
+    FIELD("to_cold_pages", COUNT), FIELD("by_sliding", COUNT),   {0},
 };
 static const struct field bucket[] = {FIELD("up_to_seconds", SECONDS), FIELD("count", COUNT), {0}};
 static const struct field pauses[] = {
@@ -157,6 +162,20 @@ static const struct field conservative_site[] = {
     FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
     FIELD("live_bytes", COUNT),
     FIELD("pins_bytes", COUNT),
+    {0},
+};
+static const struct field load_site_classes[] = {
+    FIELD("source", STRING),
+    FIELD("unjudged", COUNT),
+    FIELD("persistent", COUNT),
+    FIELD("transient", COUNT),
+    {0},
+};
+static const struct field load_site[] = {
+    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
+    FIELD("class", STRING),
+    FIELD("loaded_bytes", COUNT),
+    FIELD("samples", COUNT),
     {0},
 };
 static const struct field young[] = {
@@ -192,6 +211,8 @@ static const struct field managed[] = {
     FIELD("pauses", OBJECT, .members = pauses),
     FIELD("types", OBJECT, .members = managed_type, .is_list = true),
     FIELD("conservative_sites", OBJECT, .members = conservative_site, .is_list = true),
+    FIELD("load_site_classes", OBJECT, .members = load_site_classes),
+    FIELD("load_sites", OBJECT, .members = load_site, .is_list = true),
     {0},
 };
 static const struct field top_level[] = {
@@ -201,6 +222,7 @@ static const struct field top_level[] = {
     FIELD("sensor", OBJECT, .members = sensor),
     FIELD("gc", OBJECT, .members = gc),
     FIELD("managed", OBJECT, .members = managed),
+    FIELD("page_out", OBJECT, .members = page_out),
     FIELD("notes", OBJECT, .members = note, .is_list = true),
     FIELD("modules", OBJECT, .members = module, .is_list = true),
     FIELD("sites", OBJECT, .members = site, .is_list = true, .required = true),
