@@ -128,7 +128,6 @@ def test_a_full_disk_only_stops_freezing(cold, folder, report):
     ("hot_windows=auto", 0, 0),
     ("hot_windows=1,cold_storage=off", 0, 0),
     ("hot_windows=1,hotness=off", 0, 0),
-    ("hot_windows=1,gc=find-leaks", 0, 0),
 ])
 def test_the_cycle_that_first_freezes(cold, options, earliest, latest):
     assert earliest <= int(cold("knobs", "first_freezing", options=options)) <= latest
@@ -152,6 +151,12 @@ def test_an_idle_program_shrinks(cold):
 
 def test_reheating_raises_the_threshold(cold):
     cold("knobs", "reheating_raises_the_threshold")
+
+
+@pytest.mark.parametrize("gc, freezes", [("off", True), ("find-leaks", False)])
+def test_a_search_for_leaks_rules_freezing_out(cold, gc, freezes):
+    cycle = int(cold("knobs", "first_freezing", options=f"hot_windows=1,gc={gc}", preload=True))
+    assert (cycle > 0) == freezes
 
 
 def test_blocks_of_idle_objects_are_not_leaks(cold):
