@@ -1,6 +1,7 @@
 #include "managed/cold_schedule.h"
 
 #include "base/settings.h"
+#include "malloc/tracking.h"
 #include "managed/freeze.h"
 #include "managed/page_pool.h"
 #include "managed/phase.h"
@@ -80,11 +81,11 @@ static void adapt_threshold(struct moment now)
 }
 
 /* A frozen object may hold the only pointer to a malloc block, where no search for leaks sees it.
- */
+ * Searches go by what the option was at the start. */
 static bool is_enabled(void)
 {
     return settings.cold_storage.kind != COLD_STORAGE_OFF && settings.hotness != KNOB_OFF &&
-           settings.gc == GC_OFF;
+           tracking.gc == GC_OFF;
 }
 
 /* 0 if no use is known to be long enough ago. */
@@ -132,7 +133,8 @@ bool is_freezing_due(struct moment now)
 void after_freezing(struct freeze_outcome outcome)
 {
     const struct moment now = clock_now();
-    const bool is_futile = outcome.has_failed || outcome.frozen_bytes < old_bytes() / 32;
+    const bool is_futile =
+        outcome.has_failed || outcome.frozen_bytes < (old_bytes() + space.frozen_bytes) / 32;
     futile_freezings = is_futile ? futile_freezings + (outcome.has_failed ? 4 : 1) : 0;
     next_freezing = outcome.was_capped && !is_futile
                         ? now

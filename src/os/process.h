@@ -17,9 +17,13 @@ uint64_t process_secret(void);
 void text_add_absolute_path(struct text *text, const char *path);
 void text_add_executable_path(struct text *text);
 
+/* For a quiet thread: a copy in its own table, to be closed; or minus an errno. */
+long borrow_program_descriptor(int descriptor);
+
 /* For a quiet thread that is about to abort: makes descriptor 2 the program's, if it can. */
 void borrow_program_stderr(void);
 
 struct moment clock_now(void);
 uint64_t clock_unix_seconds(void);
 struct duration clock_thread_cpu(void);
+struct duration clock_process_cpu(void);

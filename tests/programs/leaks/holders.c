@@ -1,5 +1,6 @@
 /* The places that hold a block from malloc although they hold no managed object, and those that
- * hold nothing. Built with PREY_FROM_MALLOC. */
+ * hold nothing. */
+#define PREY_FROM_MALLOC 1
 #include "programs/roots/prey.h"
 
 #include <signal.h>
@@ -18,7 +19,11 @@ static void static_variables(char **arguments)
 {
     static void *volatile variable;
     check_is_root(&variable);
-    check_is_root(&environ[0]);
+    char **last = environ;
+    while (last[1])
+        last++;
+    CHECK(strncmp(*last, "SPARE=", strlen("SPARE=")) == 0);
+    check_is_root(last); /* as after putenv */
 }
 
 static void own_mappings(char **arguments)
@@ -56,6 +61,11 @@ static void protected_memory(char **arguments)
     check_while_protected(map_pages(PAGE), 0, PROT_NONE);
     check_while_protected(map_pages(PAGE), 0, PROT_READ);
     check_while_protected(block, 0, PROT_NONE);
+    check_while_protected(map_shared(PAGE), 0, PROT_READ);
+    check_while_protected(map_shared(PAGE), 0, PROT_NONE);
+    char *const secret = map_pages(PAGE);
+    CHECK(madvise(secret, PAGE, MADV_DONTFORK) == 0);
+    check_while_protected(secret, 0, PROT_NONE);
 }
 
 static void generated_code(char **arguments)
@@ -85,7 +95,7 @@ static void other_blocks(char **arguments)
     static char *volatile middle;
     const size_t sizes[] = {16, 48, 21824, 40 * KIB, 3 * MIB, 200 * MIB};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
-        middle = (char *)calloc(1, sizes[i]) + sizes[i] / 2;
+        middle = (char *)opaque(calloc(1, sizes[i])) + sizes[i] / 2;
         check_is_root(middle - sizes[i] / 2);
         check_is_root(middle + sizes[i] / 2 - sizeof(void *));
         free(middle - sizes[i] / 2);
@@ -222,6 +232,30 @@ static void unjoined_threads_result(char **arguments)
     check_dead(&prey);
 }
 
+static void *volatile *volatile vanished_local;
+
+static void *offer_local(void *unused)
+{
+    void *volatile local = NULL;
+    for (vanished_local = &local; vanished_local;)
+        usleep(1000);
+    return NULL;
+}
+
+static void stack_of_a_thread_that_vanished_in_a_fork(char **arguments)
+{
+    const pthread_t thread = start_thread(offer_local, NULL);
+    WAIT_UNTIL(vanished_local);
+    const pid_t child = fork();
+    if (child == 0) {
+        check_is_root(vanished_local);
+        _exit(0);
+    }
+    check_child_succeeds(child);
+    vanished_local = NULL;
+    join_thread(thread);
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
@@ -237,6 +271,7 @@ int main(int argc, char **argv)
         SCENARIO(signal_stack),
         SCENARIO(freed_blocks),
         SCENARIO(ended_thread),
+        SCENARIO(stack_of_a_thread_that_vanished_in_a_fork),
         SCENARIO(unjoined_threads_result),
     };
     return RUN_SCENARIO(argv, scenarios);
