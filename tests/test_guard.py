@@ -116,7 +116,7 @@ def test_asynchronous_io_gets_the_other_sensor(build, report, scenario):
 @pytest.mark.parametrize(
     "scenario, note",
     [("no_dispatch", "no_guard"), ("shared_memory_child", "no_guard"),
-     ("mprotect_fails", "watch_postponed")],
+     ("mprotect_fails", "no_guard"), ("unknown_call", "watch_postponed")],
 )
 def test_where_the_guard_cannot_work_the_other_sensor_does(build, report, scenario, note):
     succeed(build("programs/guard/process.c"), scenario, report, options=profiled(report))

@@ -88,9 +88,10 @@ static bool set_out_seats(size_t count)
 static int arm(struct watch_terms terms)
 {
     if (holds > own_holds || is_forbidden)
-        return EBUSY;
-    if (!set_out_seats(terms.threads) || tripwires_arm() == 0)
-        return ENOMEM;
+        return EAGAIN;
+    const int error = set_out_seats(terms.threads) ? tripwires_arm() : ENOMEM;
+    if (error)
+        return error;
     signals_borrow(terms.handler);
     raised_at = clock_now();
     allowance = terms.allowance;

@@ -12,7 +12,8 @@ struct watch_terms {
 };
 
 /* Arms the tripwires. For the background thread, in a pause after which each thread that resumes
- * takes a seat. Returns 0 or an errno: EBUSY if another thread holds the guard down. */
+ * takes a seat. Returns 0 or an errno: EAGAIN if the guard is held down or nothing is left to arm.
+ */
 int guard_raise(struct watch_terms terms);
 
 bool guard_is_up(void);

@@ -6,6 +6,7 @@
 #include "os/arch.h"
 #include "os/vm.h"
 
+#include <errno.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -107,13 +108,17 @@ static void open_as(struct tripwire *tripwire, enum tripwire_state state)
         tripwire->state = state;
 }
 
-size_t tripwires_arm(void)
+int tripwires_arm(void)
 {
+    size_t tried = 0;
     size_t armed = 0;
-    for (struct tripwire *tripwire = tripwires; tripwire < tripwires + count; tripwire++)
-        if (tripwire->state == TRIPWIRE_PLANNED)
+    for (struct tripwire *tripwire = tripwires; tripwire < tripwires + count; tripwire++) {
+        if (tripwire->state == TRIPWIRE_PLANNED) {
+            tried++;
             armed += arm(tripwire);
-    return armed;
+        }
+    }
+    return armed > 0 ? 0 : tried > 0 ? ENOMEM : EAGAIN;
 }
 
 void tripwires_disarm(void)

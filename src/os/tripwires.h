@@ -49,8 +49,9 @@ bool tripwires_add(struct range range, uint16_t label, uint16_t steps);
 size_t tripwire_count(void);
 const struct tripwire *tripwire_at(size_t index);
 
-/* Returns how many were armed. Those that the kernel refuses are spared. */
-size_t tripwires_arm(void);
+/* Those that the kernel refuses are spared. Returns 0 if any was armed, ENOMEM if all were refused,
+ * and EAGAIN if there were none. */
+int tripwires_arm(void);
 void tripwires_disarm(void);
 
 /* No page of the range is protected on return, nor for the rest of the watch. */

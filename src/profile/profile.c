@@ -15,6 +15,8 @@
 #include "trace/turn.h"
 #include "trace/world.h"
 
+#include <errno.h>
+
 /* Threads come and go, and make all sorts of calls: only this many failures in a row are news. */
 enum {
     TOLERATED_MISSES = 8
@@ -121,8 +123,10 @@ static void raise_guard(const struct stopped_world *world, void *context)
         threads++;
     const int error =
         guard_raise((struct watch_terms){guard_on_signal, threads, watch_allowance(threads)});
-    if (error)
-        attempt->obstacle = (struct obstacle){OBSTACLE_PASSING, error};
+    if (error == EAGAIN)
+        attempt->obstacle.kind = OBSTACLE_PASSING;
+    else if (error)
+        attempt->obstacle = (struct obstacle){OBSTACLE_SYSTEM, error};
 }
 
 static struct duration pause_and_raise(struct attempt *attempt)

@@ -6,6 +6,7 @@
 #include <sched.h>
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 
 /* The kernel reads every page, and the mask is the program's. */
 static int is_undisturbed(void *unused)
@@ -102,7 +103,22 @@ static void mprotect_fails(char **arguments)
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
     };
     install(&(struct sock_fprog){COUNT_OF(code), code});
-    restart_to_await_note(arguments, "watch_postponed");
+    restart_to_await_note(arguments, "no_guard");
+}
+
+static void *wait_in_unknown_call(void *unused)
+{
+    int ends[2];
+    CHECK(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends) == 0);
+    recvmmsg(ends[0], &(struct mmsghdr){0}, 1, 0, NULL);
+    CHECK(!"woken");
+    return NULL;
+}
+
+static void unknown_call(char **arguments)
+{
+    start_thread(wait_in_unknown_call, 0);
+    await_note((char *[]){arguments[0], "watch_postponed"});
 }
 
 static int idle(void *unused)
@@ -172,6 +188,7 @@ int main(int argc, char **argv)
         SCENARIO(mappings_run_out),
         SCENARIO(mappings_are_bounded),
         SCENARIO(shared_memory_child),
+        SCENARIO(unknown_call),
     };
     return RUN_SCENARIO(argv, scenarios);
 }
