@@ -137,10 +137,10 @@ void write_sensor_kind(struct json_writer *json, enum sensor_choice chosen)
 {
     const struct profile_statistics profile = profile_statistics();
     const bool protects = chosen == SENSOR_MPROTECT && !profile.has_fallen_back;
-    const bool has_watched = profile.watches > 0;
+    const bool any_has_ended = profile.watched.ns > 0;
     json_string(json, "name", chosen == SENSOR_OFF ? "off" : protects ? "mprotect" : "accessed");
-    json_number_if(json, "faults", has_watched, profile.faults);
+    json_number_if(json, "faults", profile.watches > 0, profile.faults);
     json_number(json, "watches", profile.watches);
-    json_seconds_if(json, "watched_seconds", has_watched, profile.watched);
-    json_seconds_if(json, "watch_cost_seconds", has_watched, profile.cost);
+    json_seconds_if(json, "watched_seconds", any_has_ended, profile.watched);
+    json_seconds_if(json, "watch_cost_seconds", any_has_ended, profile.cost);
 }
