@@ -6,6 +6,7 @@
 #include <sched.h>
 #include <spawn.h>
 #include <sys/mman.h>
+#include <sys/socket.h>
 
 /* The kernel reads every page, and the mask is the program's. */
 static int is_undisturbed(void *unused)
@@ -102,7 +103,22 @@ static void mprotect_fails(char **arguments)
         BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
     };
     install(&(struct sock_fprog){COUNT_OF(code), code});
-    restart_to_await_note(arguments, "watch_postponed");
+    restart_to_await_note(arguments, "no_guard");
+}
+
+static void *wait_in_unknown_call(void *unused)
+{
+    int ends[2];
+    CHECK(socketpair(AF_UNIX, SOCK_DGRAM, 0, ends) == 0);
+    recvmmsg(ends[0], &(struct mmsghdr){0}, 1, 0, NULL);
+    CHECK(!"woken");
+    return NULL;
+}
+
+static void unknown_call(char **arguments)
+{
+    start_thread(wait_in_unknown_call, 0);
+    await_note((char *[]){arguments[0], "watch_postponed"});
 }
 
 static int idle(void *unused)
@@ -132,7 +148,8 @@ static void mappings_are_bounded(char **arguments)
     grow_heap(SENSED_HEAP_BYTES);
     size_t least = SIZE_MAX;
     size_t most = 0;
-    for (int watch = 0; watch < 4; watch++) {
+    for (int watch = 0; watch < 4 || most < least + 100; watch++) {
+        CHECK(watch < 100);
         const long before = report_number(arguments[0], "watches");
         WAIT_UNTIL(report_number(arguments[0], "watches") > before);
         const size_t during = mapping_count();
@@ -141,7 +158,7 @@ static void mappings_are_bounded(char **arguments)
         most = during > most ? during : most;
         least = after < least ? after : least;
     }
-    CHECK(least < 100 && most > least + 100 && most < least + 1100);
+    CHECK(least < 100 && most < least + 1100);
 }
 
 /* The program takes every mapping that is left, starting in a watch. */
@@ -171,6 +188,7 @@ int main(int argc, char **argv)
         SCENARIO(mappings_run_out),
         SCENARIO(mappings_are_bounded),
         SCENARIO(shared_memory_child),
+        SCENARIO(unknown_call),
     };
     return RUN_SCENARIO(argv, scenarios);
 }
