@@ -1,6 +1,8 @@
 /* The malloc family, with glibc's behaviour wherever the standards leave a choice. */
 #include "entry.h"
 
+#include "base/refuse.h"
+
 #include <errno.h>
 #include <malloc.h>
 #include <stdlib.h>
@@ -10,12 +12,6 @@
 #ifndef __clang__
 #pragma GCC diagnostic ignored "-Wmissing-attributes"
 #endif
-
-static void *refuse(int error)
-{
-    errno = error;
-    return NULL;
-}
 
 ENTRY void *malloc(size_t size)
 {

@@ -32,5 +32,7 @@ tests_unit_transience_test_SOURCES = tests/unit/transience_test.c tests/unit/uni
 tests_unit_transience_test_LDADD = $(unit_libraries)
 
 # PYTEST_FLAGS picks tests: make check PYTEST_FLAGS='-k fork'
+# Files run side by side where pytest-xdist is installed; -n 0 turns that off.
 check-local: all $(check_PROGRAMS)
-	HOTHEAP_BUILD='$(abs_builddir)' $(PYTHON) -B -m pytest $(srcdir)/tests $(PYTEST_FLAGS)
+	HOTHEAP_BUILD='$(abs_builddir)' $(PYTHON) -B -m pytest $(srcdir)/tests \
+		$$($(PYTHON) -c 'import xdist' 2>/dev/null && echo --dist loadfile -n auto) $(PYTEST_FLAGS)

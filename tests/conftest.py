@@ -38,6 +38,8 @@ def build_managed(build):
 
 
 def pytest_unconfigure(config):
+    if hasattr(config, "workerinput"):
+        return
     stats = config.pluginmanager.get_plugin("terminalreporter").stats
     passed, failed, errors, skipped = (
         len(stats.get(outcome, ())) for outcome in ("passed", "failed", "error", "skipped")

@@ -1,6 +1,7 @@
 #include "malloc/blocks.h"
 
 #include "base/fatal.h"
+#include "base/refuse.h"
 #include "malloc/large.h"
 #include "malloc/small.h"
 #include "malloc/tracking.h"
@@ -8,12 +9,6 @@
 
 #include <errno.h>
 #include <string.h>
-
-static void *out_of_memory(void)
-{
-    errno = ENOMEM;
-    return NULL;
-}
 
 /* Before giving up, each of these tries again with all free memory given back. */
 
@@ -25,7 +20,7 @@ NOINLINE void *block_allocate_from(size_t size, struct caller caller, size_t poo
         return block;
     heap_trim();
     block = small_allocate(shared_pool(class_of_pool(pool)), size, caller);
-    return block ? block : out_of_memory();
+    return block ? block : refuse(ENOMEM);
 }
 
 static NOINLINE void *allocate_large(struct extent_request request, struct caller caller)
@@ -35,7 +30,7 @@ static NOINLINE void *allocate_large(struct extent_request request, struct calle
         return block;
     heap_trim();
     block = large_allocate(request, caller);
-    return block ? block : out_of_memory();
+    return block ? block : refuse(ENOMEM);
 }
 
 void *block_allocate_large(size_t size, struct caller caller)

@@ -3,6 +3,7 @@
 #include "base/settings.h"
 #include "managed/cold_schedule.h"
 #include "managed/cold_segments.h"
+#include "managed/cold_tables.h"
 #include "managed/cycle.h"
 #include "managed/eden.h"
 #include "managed/free_pages.h"
@@ -32,9 +33,15 @@ static bool tunes_locality(void)
            old_bytes() >= CACHE_SIZED_HEAP;
 }
 
+/* The free pages that stay resident. A page fault would take longer than the rest of a reheat. */
+static size_t reserve(struct moment now)
+{
+    return eden_reserve(now) + min_size(space.frozen_bytes / 64, 4 * MIB);
+}
+
 static struct duration after_cycle(bool succeeded, struct moment start, size_t kept_bytes)
 {
-    discard_free_pages(kept_bytes + eden_reserve(clock_now()));
+    discard_free_pages(kept_bytes + reserve(clock_now()));
     quiet_since = clock_now();
     next_census = moment_after(quiet_since,
                                census_interval(time_between(start, quiet_since), futile_censuses));
@@ -128,6 +135,7 @@ struct duration agenda_step(void)
         taken_then = taken;
         quiet_since = now;
         warm_pages_ahead();
+        warm_next_links();
     }
     if (has_come(moment_after(quiet_since, IDLE_TIME), now) && !sampler_is_watching()) {
         /* A marking sends every load down its slow path once more, so it waits its turn too. */
@@ -135,7 +143,7 @@ struct duration agenda_step(void)
             return cycle(has_unfinished_evacuation() ? CYCLE_TIDY : CYCLE_ROUTINE);
         if (has_unfinished_evacuation())
             return cycle(CYCLE_TIDY);
-        discard_free_pages(eden_reserve(now));
+        discard_free_pages(reserve(now));
     }
 
     if (!tunes_locality())

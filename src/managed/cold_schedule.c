@@ -5,6 +5,7 @@
 #include "managed/freeze.h"
 #include "managed/page_pool.h"
 #include "managed/phase.h"
+#include "managed/reheat.h"
 #include "managed/statistics.h"
 #include "os/process.h"
 #include "policy/freezing.h"
@@ -29,6 +30,8 @@ static size_t checkpoint_count;
 
 static struct duration threshold;
 static struct moment window_start; /* of the feedback */
+static double latest_share;
+static size_t ever_frozen_before_window;
 static size_t reheated_before_window;
 static size_t frozen_in_window; /* the most at any look */
 
@@ -65,14 +68,19 @@ static struct checkpoint checkpoint_for(struct moment now)
     return found;
 }
 
-/* A window ends early once so much has come back that its verdict is certain. */
+/* A window ends early once so much has come back that its verdict is certain; but not again for
+ * what was frozen before the threshold rose. */
 static void adapt_threshold(struct moment now)
 {
     const size_t reheated = counters.reheated_bytes - reheated_before_window;
     frozen_in_window = max_size(frozen_in_window, space.frozen_bytes + reheated);
     const double share = (double)reheated / (double)max_size(frozen_in_window, 1);
-    if (share <= 0.1 && !has_come(moment_after(window_start, idle_threshold()), now))
+    const bool is_certain = share > 0.1 && counters.ever_frozen_bytes > ever_frozen_before_window;
+    reheat_whole_blocks(share > 0.03 || (latest_share > 0.1 && share > 0.001));
+    if (!is_certain && !has_come(moment_after(window_start, idle_threshold()), now))
         return;
+    latest_share = share;
+    ever_frozen_before_window = counters.ever_frozen_bytes;
     threshold = next_idle_threshold(idle_threshold(), settings.cold_after, share);
     store_relaxed(&counters.idle_threshold_ns, (uint64_t)threshold.ns);
     window_start = now;

@@ -5,7 +5,9 @@
 #include "managed/collector.h"
 #include "managed/space.h"
 #include "managed/statistics.h"
+#include "os/process.h"
 #include "os/scratch_file.h"
+#include "os/thread.h"
 #include "os/vm.h"
 
 #include <errno.h>
@@ -14,7 +16,7 @@
 
 enum {
     SEGMENT_LIMIT = 1 << 14,
-    READS_PER_UNMAPPING = 64,
+    READS_PER_UNMAPPING = 256,
 };
 
 struct segment {
@@ -27,7 +29,7 @@ struct segment {
     enum cold_storage_kind kind;
     bool is_open;
     bool is_sparse;
-    _Atomic bool was_read;
+    _Atomic uint32_t parts_read; /* of a file: a bit per MiB */
 };
 
 static struct segment *segments; /* the first is not used */
@@ -172,7 +174,8 @@ const char *read_stored(struct cold_reader *reader, struct stored stored)
 {
     struct segment *const segment = &segments[stored.segment];
     if (segment->kind == COLD_STORAGE_FILE) {
-        store_relaxed(&segment->was_read, true);
+        segment->parts_read |=
+            (uint32_t)(bit(stored.offset / MIB) | bit((stored.offset + stored.size - 1) / MIB));
         if (add_relaxed(&file_reads, 1) == READS_PER_UNMAPPING)
             collector_wake();
     }
@@ -183,8 +186,11 @@ const char *read_stored(struct cold_reader *reader, struct stored stored)
         return reader->bytes;
     if (!unpack(reader->unpacker, range_at(reader->bytes, stored.raw_size),
                 range_at(segment->bytes + stored.offset, stored.size),
-                range_at(segment->bytes, segment->dictionary_size)))
+                range_at(segment->bytes, segment->dictionary_size))) {
+        if (thread_is_quiet(thread_id()))
+            borrow_program_stderr();
         fatal_at("cold storage has been overwritten at", segment->bytes + stored.offset);
+    }
     reader->held = stored;
     reader->generation = generation;
     return reader->bytes;
@@ -228,12 +234,16 @@ void free_empty_segments(void)
     }
 }
 
+/* In parts too small for the kernel to free their page tables, which the next read would need. */
 void unmap_read_pages(void)
 {
     if (load_relaxed(&file_reads) == 0)
         return;
     store_relaxed(&file_reads, 0);
-    for (struct segment *segment = segments + 1; segment < segments + segment_count; segment++)
-        if (segment->kind == COLD_STORAGE_FILE && atomic_exchange(&segment->was_read, false))
-            vm_discard(range_at(segment->bytes, segment->size));
+    for (struct segment *segment = segments + 1; segment < segments + segment_count; segment++) {
+        for (uint64_t parts = atomic_exchange(&segment->parts_read, 0); parts; parts &= parts - 1) {
+            const size_t offset = lowest_bit(parts) * MIB;
+            vm_discard(range_at(segment->bytes + offset, min_size(MIB, segment->size - offset)));
+        }
+    }
 }

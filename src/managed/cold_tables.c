@@ -83,6 +83,16 @@ struct cold_link *forwarding_of(uintptr_t frozen)
     return NULL;
 }
 
+void warm_next_links(void)
+{
+    static uintptr_t warm_until;
+    const uintptr_t next = align_down((uintptr_t)(cold.links + cold.link_count), vm_page_size());
+    if (cold.link_count > 1 && next + 128 * KIB > warm_until) {
+        warm_until = min_size(next + 256 * KIB, (uintptr_t)(cold.links + link_limit));
+        vm_populate((struct range){next, warm_until});
+    }
+}
+
 void count_frozen(size_t bytes)
 {
     add_relaxed(&counters.frozen_objects, 1);

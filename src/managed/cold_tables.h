@@ -107,6 +107,9 @@ void link_free(struct cold_link *link);
 /* The link to the copy of a reheated object, or NULL. */
 struct cold_link *forwarding_of(uintptr_t frozen);
 
+/* For the collector, without the lock: takes the page faults that the next links would. */
+void warm_next_links(void);
+
 void count_frozen(size_t bytes);
 void count_unfrozen(size_t bytes);
 

@@ -104,7 +104,7 @@ static void freeze_object(uintptr_t object, uint64_t header, void *context)
     if (!may_freeze(object, header))
         return;
     if (fits_a_block(header))
-        stage_object(object, header);
+        stage_object(object, header, true);
     else
         freeze_in_chunks(object, header);
     patch_staged();

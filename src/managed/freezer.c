@@ -6,6 +6,9 @@
 
 #include <errno.h>
 
+/* A reheat unpacks each block that its structure has a part in. */
+#define ROOM_FOR_PARTS (BLOCK_BYTES / 4)
+
 enum {
     STAGED_BLOCKS = 2048,
     RECENT_LINK_BITS = 10,
@@ -100,10 +103,11 @@ bool claim_for_block(uintptr_t object, uint64_t header, struct cold_block *block
     return is_won;
 }
 
-void stage_object(uintptr_t object, uint64_t header)
+void stage_object(uintptr_t object, uint64_t header, bool is_first)
 {
     const size_t size = small_size_in(header);
-    struct staged *const staged = staged_with_room(size);
+    struct staged *const staged =
+        staged_with_room(is_first ? max_size(size, ROOM_FOR_PARTS) : size);
     if (!staged)
         return;
     char *const copy = staged->bytes + staged->used;
@@ -137,7 +141,7 @@ uintptr_t patched_word(uintptr_t word)
     uint64_t header;
     uintptr_t object = current_copy(address_in(word), &header);
     if (!is_frozen(object) && fits_a_block(header) && may_freeze(object, header)) {
-        stage_object(object, header);
+        stage_object(object, header, false);
         object = current_copy(object, &header);
     }
     return is_frozen(object) ? unused_word(object) : name_of_link(link_to(object));

@@ -15,8 +15,9 @@ void freezer_close(void);
 bool may_freeze(uintptr_t object, uint64_t header);
 bool fits_a_block(uint64_t header);
 
-/* Does nothing if the program gets there first, or if no block can be staged. */
-void stage_object(uintptr_t object, uint64_t header);
+/* Does nothing if the program gets there first, or if no block can be staged. `is_first` says that
+ * no staged object has led to it. */
+void stage_object(uintptr_t object, uint64_t header, bool is_first);
 
 /* What a frozen object holds in place of a slot's word. May stage what that refers to. */
 uintptr_t patched_word(uintptr_t word);

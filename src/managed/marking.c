@@ -209,9 +209,12 @@ bool marking_try_to_end(const struct stopped_world *world, struct duration budge
     return true;
 }
 
+/* Under the cold lock, so that no reheat sets a mark after the maps have been cleared again. */
 void marking_abandon(void)
 {
+    lock_acquire(&cold.lock);
     phase.is_marking = false;
+    lock_release(&cold.lock);
     divert_stores(false);
 }
 

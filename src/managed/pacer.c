@@ -75,23 +75,30 @@ void pacer_count(size_t bytes)
     add_relaxed(&grown_bytes, bytes);
 }
 
+static void hold_back(size_t bytes)
+{
+    const struct duration delay = delay_for(bytes);
+    if (delay.ns > 0) {
+        add_relaxed(&delayed_ns, delay.ns);
+        collector_wait_for_cycle(delay);
+    }
+}
+
 void pacer_charge(size_t bytes)
 {
     add_relaxed(&counters.allocated_bytes, bytes);
     pacer_count(bytes);
     if (load_relaxed(&is_in_cycle))
-        pacer_hold_back(bytes);
+        hold_back(bytes);
     else
         collector_poke(pacer_wants_cycle(false) || needs_warm_pages());
 }
 
 void pacer_hold_back(size_t bytes)
 {
-    const struct duration delay = load_relaxed(&is_in_cycle) ? delay_for(bytes) : milliseconds(0);
-    if (delay.ns > 0) {
-        add_relaxed(&delayed_ns, delay.ns);
-        collector_wait_for_cycle(delay);
-    }
+    const size_t headroom = budget().headroom;
+    if (load_relaxed(&is_in_cycle) && spent() > headroom + max_size(headroom / 4, 16 * MIB))
+        hold_back(bytes);
 }
 
 void pacer_cycle_begins(void)
@@ -111,13 +118,17 @@ void pacer_marking_started(void)
 
 void pacer_marking_ended(void)
 {
+    static struct moment marking_ended;
+    const struct moment now = clock_now();
     outcome = (struct cycle_outcome){
         .live = excess(heap_usage.total.live, bytes_logged_as_new() - logged_before_marking),
         .live_before = outcome.live,
         .allocated_between = marking_started_at - load_relaxed(&budget_start),
         .allocated_during = grown_bytes - marking_started_at,
+        .is_busy = 3 * time_between(cycle_began, now).ns > time_between(marking_ended, now).ns,
         .is_mostly_young = is_mostly_young(),
     };
+    marking_ended = now;
     store_relaxed(&budget_start, marking_started_at);
     store_relaxed(&allocated_at_budget_start, allocated_at_marking);
 }

@@ -8,7 +8,7 @@
  */
 void pacer_charge(size_t bytes);
 
-/* Only the sleep, for young pages: what is promoted from them can outrun a cycle too. */
+/* Only the sleep, for young pages: once what is promoted from them has far outrun a cycle. */
 void pacer_hold_back(size_t bytes);
 
 /* The rest is for the collector. */

@@ -2,6 +2,7 @@
 
 #include "base/fatal.h"
 #include "managed/cold_image.h"
+#include "managed/collector.h"
 #include "managed/mutator.h"
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
@@ -10,6 +11,8 @@
 /* Both under the cold lock. */
 static struct cold_reader reader;
 static struct copy_buffer buffer;
+
+static _Atomic bool takes_whole_blocks;
 
 bool reheat_prepare(void)
 {
@@ -26,6 +29,8 @@ static const struct page *counted(const struct page *page, size_t bytes)
     if (!page)
         fatal("no memory is left to bring a frozen object back");
     pacer_count(bytes);
+    if (needs_warm_pages())
+        collector_wake();
     return page;
 }
 
@@ -79,12 +84,28 @@ static uintptr_t bring_back(uintptr_t frozen)
     return object;
 }
 
+void reheat_whole_blocks(bool is_wanted)
+{
+    store_relaxed(&takes_whole_blocks, is_wanted);
+}
+
+/* Until a cold cycle's sweep, what it has not marked may refer to what is gone. */
+static void bring_back_neighbours(const struct cold_block *block)
+{
+    const bool may_have_dead = phase.traces_cold && !phase.is_marking;
+    for (uint64_t rest = block->present & (may_have_dead ? marks_of(block) : UINT64_MAX); rest;
+         rest &= rest - 1)
+        bring_back(frozen_reference(block, lowest_bit(rest)));
+}
+
 uintptr_t reheat(uintptr_t frozen)
 {
     lock_acquire(&cold.lock);
     const uintptr_t object = is_present(frozen)
                                  ? bring_back(frozen)
                                  : address_in(load_acquire(slot_of(&forwarding_of(frozen)->ref)));
+    if (load_relaxed(&takes_whole_blocks) && heap_bytes() < heap_limit() / 4 * 3)
+        bring_back_neighbours(block_of(frozen));
     lock_release(&cold.lock);
     return object;
 }

@@ -10,5 +10,8 @@ uintptr_t reheat(uintptr_t frozen);
 /* For the collector, before it freezes anything. Returns false if there is no memory. */
 bool reheat_prepare(void);
 
+/* While much is coming back, the rest of a block is likely to follow, and is unpacked anyway. */
+void reheat_whole_blocks(bool is_wanted);
+
 /* In a pause: lets go of the page that copies were filling. */
 void forget_reheat_buffer(void);

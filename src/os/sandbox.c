@@ -1,9 +1,8 @@
 #include "os/sandbox.h"
 
-#include "os/arch.h"
+#include "os/thread.h"
 
 #include <stdatomic.h>
-#include <time.h>
 
 /* Each side writes one of these and then reads the other, so both are sequentially consistent. */
 static _Atomic unsigned filters;
@@ -31,10 +30,8 @@ bool sandbox_is_confined(void)
 void sandbox_confine(bool wait)
 {
     filters++;
-    while (wait && calls_under_way != 0) {
-        const struct timespec nap = {.tv_nsec = 50000};
-        SYSCALL(nanosleep, &nap);
-    }
+    while (wait && calls_under_way != 0)
+        thread_nap((struct duration){50000});
 }
 
 void sandbox_release(void)

@@ -6,15 +6,17 @@ size_t default_max_heap(size_t usable_memory)
     return usable_memory / 4 * 3;
 }
 
-/* A large heap grows by less than half between cycles, and a small one doubles. While nearly all
- * that is allocated survives, collecting is mostly wasted, and a small one may grow further. */
+/* A large heap grows by less than half between cycles, and a small one doubles, or triples if it is
+ * being marked much of the time. While nearly all that is allocated survives, collecting is mostly
+ * wasted, and a small one may grow further. */
 static size_t wanted_headroom(struct cycle_outcome outcome)
 {
     const bool is_growing =
         excess(outcome.live, outcome.live_before) > outcome.allocated_between / 4 * 3;
     const size_t least = outcome.is_mostly_young ? 8 * MIB : 32 * MIB;
     const size_t usual =
-        max_size(clamp_size(outcome.live, least, 128 * MIB), outcome.live / 20 * 9);
+        max_size(clamp_size(outcome.live * (outcome.is_busy ? 2 : 1), least, 128 * MIB),
+                 outcome.live / 20 * 9);
     return is_growing ? max_size(usual, min_size(outcome.live * 3, excess(256 * MIB, outcome.live)))
                       : usual;
 }

@@ -13,6 +13,7 @@ struct cycle_outcome {
     size_t live_before;       /* at the cycle before */
     size_t allocated_between; /* from the start of that cycle to the start of this one */
     size_t allocated_during;
+    bool is_busy;         /* marking took over a third of the time between the two */
     bool is_mostly_young; /* lately, most new objects have never become old */
 };
 

@@ -99,7 +99,7 @@ size_t young_adapt(struct young_policy *policy, struct young_outcome outcome,
                    struct young_limits limits)
 {
     const size_t size = young_eden_size(policy);
-    policy->largest = clamp_size(limits.old_bytes / 4, 8 * MIB, 64 * MIB);
+    policy->largest = clamp_size(limits.old_bytes / 8, 8 * MIB, 64 * MIB);
     const size_t next = min_size(next_size(size, outcome, limits), policy->largest);
     const bool is_futile = was_futile(outcome, next > size, limits.pause_target);
     policy->failures = is_futile ? policy->failures + 1 : 0;

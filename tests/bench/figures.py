@@ -30,6 +30,7 @@ METRICS = {
     "steady_rss_bytes": STEADY_RSS,
     "request_ps": REQUEST_TIME,
     "idle_request_p99_ns": IDLE_REQUEST,
+    "idle_request_median_ns": Metric("Median request for an idle record", "us", 1e-6),
     "frozen_bytes": Metric("Frozen", "MiB", MIB),
     "idle_rss_bytes": IDLE_RSS,
     "settling_ns": Metric("Time until RSS settles", "s"),

@@ -18,7 +18,7 @@ enum {
     REQUESTS_PER_BATCH = 10000,
     DRIFT_PER_SECOND = KEYS / 1000,
     COLD_PROBES = 20000,
-    REQUESTS_PER_STOP = 4000000,
+    REQUESTS_PER_STOP = 1000000,
 };
 
 struct record {
@@ -148,6 +148,7 @@ static uint64_t probe_idle_keys(void)
         times[i] = now_ns() - start;
     }
     qsort(times, COLD_PROBES, sizeof *times, by_value);
+    write_figure("idle_request_median_ns", times[COLD_PROBES / 2]);
     write_figure("idle_request_p99_ns", times[COLD_PROBES - COLD_PROBES / 100]);
     return checksum;
 }

@@ -8,8 +8,8 @@ from bench.figures import IDLE_REQUEST, REQUEST_TIME, STEADY_RSS
 from bench.managed_heaps import Workload, describe
 from bench.model import WALL_TIME, Benchmark, Contender, Sample, Suite, Target, Workspace
 
-FIXED = Workload("records-fixed", 24, "seconds")
-DRIFTING = Workload("records-drifting", 24, "seconds")
+FIXED = Workload("records-fixed", 18, "seconds")
+DRIFTING = Workload("records-drifting", 18, "seconds")
 CYCLING = Workload("records-cycling", 3, "rounds")
 
 IDLE_AFTER = "cold_after=2s"
@@ -22,7 +22,7 @@ def row(workload: Workload, storage: str, has_peers: bool = False) -> Benchmark:
         ours = contender if contender.is_peer else replace(contender, options=options)
         return workload.measure_with_figures(workspace, ours)
 
-    return Benchmark(f"{workload.name}-{storage}", measure, rounds=3, has_peers=has_peers)
+    return Benchmark(f"{workload.name}-{storage}", measure, rounds=2, has_peers=has_peers)
 
 
 def lineup(chosen: Sequence[Contender]) -> list[Contender]:
@@ -46,7 +46,7 @@ SUITE = Suite(
     "fixed workload uses a twentieth of the keys. The drifting one uses as many, skewed, in a window "
     "that moves by 2,000 keys a second, and any key once in 10,000 requests. Both are measured in "
     "the last third of their time; then 20,000 idle records are requested, each of which is two "
-    "reheats. The cycling one stays with each twentieth for four million requests. "
+    "reheats. The cycling one stays with each twentieth for a million requests. "
     f"{describe([FIXED, DRIFTING, CYCLING])}",
     [
         *(row(w, storage, has_peers=True) for w in (FIXED, DRIFTING) for storage in RSS_SHARES),
