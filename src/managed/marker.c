@@ -220,7 +220,7 @@ ALWAYS_INLINE void perform(struct marker *self, struct page_tally *tally, struct
 ALWAYS_INLINE bool work_one_round(struct marker *self, bool is_contended)
 {
     struct page_tally tally = tally_for(space.addresses.start);
-    struct shape shape = {0};
+    struct shape shape = NO_SHAPE;
     struct mark_task ring[PREFETCH_DEPTH];
     size_t taken = 0;
     size_t done = 0;

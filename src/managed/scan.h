@@ -55,6 +55,8 @@ struct shape {
     const struct type *type;
 };
 
+#define NO_SHAPE ((struct shape){.type = &data_type})
+
 ALWAYS_INLINE void take_shape(struct shape *shape, uintptr_t object, uint64_t header)
 {
     if (likely((uint32_t)header == shape->header_bits))

@@ -137,7 +137,7 @@ void scavenger_update(hh_ref *slot, uintptr_t word, uintptr_t object)
 
 ALWAYS_INLINE bool work(struct scavenger *self, size_t count, bool is_contended)
 {
-    struct shape shape = {0};
+    struct shape shape = NO_SHAPE;
     for (; count > 0; count--) {
         if (!mark_stack_has_task(&self->stack) && !mark_stack_find_work(&self->stack))
             return false;

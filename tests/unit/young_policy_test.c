@@ -64,7 +64,7 @@ TEST(eden_doubles_up_to_its_share_of_the_heap)
     assert_int_equal(eden_of(&program), MIB);
     collect_with_success(&program, 10);
     assert_int_equal(eden_of(&program), 8 * MIB);
-    program.old_bytes = 100 * MIB;
+    program.old_bytes = 200 * MIB;
     collect_with_success(&program, 10);
     assert_int_equal(eden_of(&program), 25 * MIB);
     program.old_bytes = 10 * GIB;

@@ -129,7 +129,7 @@ static uint64_t serve_until(rank_chooser *choose, uint64_t *seed, uint64_t origi
          now = now_ns(), requests += REQUESTS_PER_BATCH)
         for (unsigned i = 0; i < REQUESTS_PER_BATCH; i++)
             request(choose(seed, now - origin));
-    return (now - start) * 1000 / requests;
+    return requests ? (now - start) * 1000 / requests : 0;
 }
 
 static int by_value(const void *a, const void *b)

@@ -97,6 +97,7 @@ static void grow_block(unsigned round)
     static char *block;
     const size_t size = (5 + round % 4) * MIB;
     CHECK((block = round ? realloc(block, size) : calloc(1, size)));
+    /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): round 0 comes first */
     CHECK(block[MIB]++ == (char)round);
     usleep(3000);
 }

@@ -6,6 +6,7 @@
 enum {
     HOLDERS = 20000,
     BALLAST_CELLS = 100000, /* make a marking last */
+    FAR_CELLS = 1500000,    /* take several of the scheduler's slices to mark */
     BATCH = 64,
     PARENTS = 1000, /* so few that the policy lets their children age */
 };
@@ -90,7 +91,7 @@ OWN_FRAME static uintptr_t far_pointers_new(void)
     for (size_t i = 0; i < BATCH; i++)
         pointers[i] = cell_new(i);
     void *list = pointers;
-    for (size_t i = 0; i < BALLAST_CELLS; i++) {
+    for (size_t i = 0; i < FAR_CELLS; i++) {
         struct cell *const cell = cell_new(i);
         hh_store(&cell->next, list);
         list = cell;
