@@ -69,14 +69,15 @@ static struct checkpoint checkpoint_for(struct moment now)
 }
 
 /* A window ends early once so much has come back that its verdict is certain; but not again for
- * what was frozen before the threshold rose. */
+ * what was frozen before the threshold rose. A small first batch says little about the rest, so the
+ * cold bytes count as an eighth of the heap at least. */
 static void adapt_threshold(struct moment now)
 {
     const size_t reheated = counters.reheated_bytes - reheated_before_window;
     frozen_in_window = max_size(frozen_in_window, space.frozen_bytes + reheated);
-    const double share = (double)reheated / (double)max_size(frozen_in_window, 1);
+    const double share = (double)reheated / (double)max_size(frozen_in_window, old_bytes() / 8 + 1);
     const bool is_certain = share > 0.1 && counters.ever_frozen_bytes > ever_frozen_before_window;
-    reheat_whole_blocks(share > 0.03 || (latest_share > 0.1 && share > 0.001));
+    reheat_whole_blocks(share > 0.08 || (latest_share > 0.1 && share > 0.001));
     if (!is_certain && !has_come(moment_after(window_start, idle_threshold()), now))
         return;
     latest_share = share;
