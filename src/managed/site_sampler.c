@@ -21,7 +21,8 @@
 #define LONGEST_WINDOW milliseconds(20000)
 
 enum {
-    SAMPLE_LIMIT = 8
+    SAMPLE_LIMIT = 8,
+    MOST_RETRIES = 3,
 };
 
 /* Samples go through these stages together, since one reading of smaps serves them all. */
@@ -45,6 +46,7 @@ static struct batch {
 } batch;
 
 static struct moment rested;
+static bool is_retry_owed;
 static _Atomic size_t changes;
 
 struct site_sample *sample_claim(struct load_site *site, size_t size)
@@ -95,11 +97,26 @@ static bool close_samples(void)
     return are_closed;
 }
 
+/* Only a relocation brings new samples, and a layout that has gained gets no other. With one heavy
+ * site there is nothing to part. */
+static void spoil_batch(void)
+{
+    static unsigned retries;
+    for (const struct site_sample *sample = samples; sample < samples + batch.count; sample++) {
+        if (batch.count > 1 && !is_retry_owed && retries < MOST_RETRIES && sample->site &&
+            load_relaxed(&sample->site->class) == SITE_UNJUDGED) {
+            is_retry_owed = true;
+            retries++;
+        }
+    }
+    batch = (struct batch){0};
+}
+
 /* A claim that outlasts a pause is that of a thread which a fork has left behind. */
 void sampler_abandon(void)
 {
     close_samples();
-    batch = (struct batch){0};
+    spoil_batch();
     for (struct load_site *site = NULL; (site = next_load_site(site));) {
         if (site->relocations_to_skip > 0 && load_relaxed(&site->recent_bytes) > 0)
             site->relocations_to_skip--;
@@ -301,7 +318,7 @@ static bool advance(struct moment now)
         clear_accessed_bits();
         enter(GLANCING, FIRST_LOOK);
     } else if (batch.stage >= GLANCING && (batch.colour != phase.good || is_idle)) {
-        batch = (struct batch){0};
+        spoil_batch();
     } else if (batch.stage == GLANCING && is_due) {
         return judge_samples(false);
     } else if (batch.stage == WATCHING && (may_end || is_due)) {
@@ -318,6 +335,10 @@ bool sample_load_sites(bool is_laying_out)
                                ? !has_come(batch.due, now)
                                : batch.stage == IDLE && learns && phase.relocation &&
                                      (settings.stress || (is_laying_out && has_come(rested, now)));
+    if (is_retry_owed && batch.stage == IDLE && has_come(rested, now)) {
+        is_retry_owed = false;
+        return true;
+    }
     if (!may_offer && batch.stage == IDLE)
         return false;
 
