@@ -64,8 +64,10 @@ static struct duration step(void)
     const uint64_t ticket = tickets_drawn;
     if (ticket == tickets_served)
         return agenda_step();
+    const size_t allocated_before = counters.allocated_bytes;
     const bool succeeded = serve(atomic_exchange(&kinds_requested, 0));
-    room_left = succeeded ? excess(heap_limit(), heap_bytes()) : 0;
+    const size_t taken_meanwhile = counters.allocated_bytes - allocated_before;
+    room_left = succeeded ? excess(heap_limit(), heap_bytes()) + taken_meanwhile : 0;
     tickets_served = ticket;
     return milliseconds(settings.stress);
 }

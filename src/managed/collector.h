@@ -25,7 +25,8 @@ enum collection {
     COLLECT_FULLY, /* and give free pages back */
 };
 
-/* Returns the bytes that were free under the limit when it ended; 0 if it could not be done. */
+/* Returns the bytes that were free under the limit when it ended, and those that other threads took
+ * meanwhile, which it could not free; 0 if it could not be done. */
 size_t collector_collect(enum collection collection);
 
 /* Between these two the collector has no threads. It starts again when it is next needed. */

@@ -88,6 +88,7 @@ void eden_charge(size_t bytes)
     const struct moment end = moment_after(start, is_heard ? LONGEST_WAIT : milliseconds(0));
     while (event_count(&emptied) == seen && !has_come(end, clock_now()))
         event_wait(&emptied, seen, time_between(clock_now(), end));
+    add_relaxed(&counters.paced_ns, (uint64_t)time_between(start, clock_now()).ns);
     if (event_count(&emptied) == seen)
         is_overdue = true;
 }

@@ -23,7 +23,7 @@ TEST(the_emptiest_pages_are_refilled_and_the_surplus_evacuated)
 
 TEST(the_budget_stays_under_the_limit)
 {
-    const struct cycle_outcome steady = {GIB, GIB, GIB, 100 * MIB};
+    const struct cycle_outcome steady = {GIB, GIB, GIB, .allocated_during = 100 * MIB};
     const struct allocation_budget roomy = budget_after(steady, 16 * GIB);
     assert_in_range(roomy.headroom, GIB / 3, GIB / 2);
     assert_in_range(roomy.headroom - roomy.trigger, 100 * MIB, roomy.headroom / 2);
@@ -49,7 +49,7 @@ TEST(a_census_takes_a_small_share_of_the_time)
 
 TEST(a_small_heap_grows_less_while_most_objects_die_young)
 {
-    struct cycle_outcome outcome = {MIB, MIB, 32 * MIB};
+    struct cycle_outcome outcome = {MIB, MIB, .allocated_between = 32 * MIB};
     assert_int_equal(budget_after(outcome, GIB).headroom, 32 * MIB);
     outcome.is_mostly_young = true;
     assert_int_equal(budget_after(outcome, GIB).headroom, 8 * MIB);

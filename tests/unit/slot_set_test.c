@@ -32,7 +32,7 @@ static void note(hh_ref *slot, void *context)
 
 static void assert_drains(struct slot_set *set, bool puts_back, const size_t *indices, size_t count)
 {
-    struct visits visits = {puts_back ? set : NULL};
+    struct visits visits = {.put_back_in = puts_back ? set : NULL};
     slot_set_drain(set, END, note, &visits);
     assert_int_equal(visits.count, count);
     for (size_t i = 0; i < count; i++)
