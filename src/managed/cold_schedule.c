@@ -77,7 +77,8 @@ static void adapt_threshold(struct moment now)
     frozen_in_window = max_size(frozen_in_window, space.frozen_bytes + reheated);
     const double share = (double)reheated / (double)max_size(frozen_in_window, old_bytes() / 8 + 1);
     const bool is_certain = share > 0.1 && counters.ever_frozen_bytes > ever_frozen_before_window;
-    reheat_whole_blocks(share > 0.08 || (latest_share > 0.1 && share > 0.001));
+    const bool is_flood = share > 0.08 || (latest_share > 0.1 && share > 0.001);
+    reheat_whole_blocks(is_flood && !settings.hot_windows);
     if (!is_certain && !has_come(moment_after(window_start, idle_threshold()), now))
         return;
     latest_share = share;
