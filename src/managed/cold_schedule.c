@@ -30,8 +30,9 @@ static size_t checkpoint_count;
 
 static struct duration threshold;
 static struct moment window_start; /* of the feedback */
+static bool froze_by_time; /* the latest batch was our own guess, not what the options asked */
 static double latest_share;
-static size_t ever_frozen_before_window;
+static size_t ever_frozen_at_rise;
 static size_t reheated_before_window;
 static size_t frozen_in_window; /* the most at any look */
 
@@ -76,13 +77,14 @@ static void adapt_threshold(struct moment now)
     const size_t reheated = counters.reheated_bytes - reheated_before_window;
     frozen_in_window = max_size(frozen_in_window, space.frozen_bytes + reheated);
     const double share = (double)reheated / (double)max_size(frozen_in_window, old_bytes() / 8 + 1);
-    const bool is_certain = share > 0.1 && counters.ever_frozen_bytes > ever_frozen_before_window;
+    const bool is_certain = share > 0.1 && counters.ever_frozen_bytes > ever_frozen_at_rise;
     const bool is_flood = share > 0.08 || (latest_share > 0.1 && share > 0.001);
-    reheat_whole_blocks(is_flood && !settings.hot_windows);
+    reheat_whole_blocks(is_flood && froze_by_time);
     if (!is_certain && !has_come(moment_after(window_start, idle_threshold()), now))
         return;
     latest_share = share;
-    ever_frozen_before_window = counters.ever_frozen_bytes;
+    if (share > 0.1)
+        ever_frozen_at_rise = counters.ever_frozen_bytes;
     threshold = next_idle_threshold(idle_threshold(), settings.cold_after, share);
     store_relaxed(&counters.idle_threshold_ns, (uint64_t)threshold.ns);
     window_start = now;
@@ -121,6 +123,7 @@ struct freeze_plan plan_freezing(bool is_timed)
     const uint64_t warm_since = is_enabled() ? first_warm_epoch(is_timed) : 0;
     if (!warm_since || !freeze_prepare())
         return (struct freeze_plan){0};
+    froze_by_time = !settings.hot_windows;
     return (struct freeze_plan){
         .most_bytes = freezing_batch(old_bytes(), excess(heap_limit(), heap_bytes())),
         .warm_since = warm_since,
