@@ -200,7 +200,7 @@ void free_page(struct page *page)
 bool needs_warm_pages(void)
 {
     return resident_free_bytes() < WARM_PAGES * PAGE_BYTES &&
-           old_bytes() + space.frozen_bytes >= 3 * WARM_PAGES * PAGE_BYTES &&
+           old_bytes() + space.frozen_bytes / 16 >= 3 * WARM_PAGES * PAGE_BYTES &&
            is_within_limit(2 * WARM_PAGES, FOR_NEW_OBJECTS) && !settings.stress;
 }
 
