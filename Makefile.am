@@ -18,10 +18,14 @@ include src/trace/Makefile.inc
 include src/managed/Makefile.inc
 include src/leaks/Makefile.inc
 include src/profile/Makefile.inc
+include src/numa.inc
 include src/Makefile.inc
 include api/Makefile.inc
 include preload/Makefile.inc
 include tools/Makefile.inc
+include tools/input.inc
+include tools/page.inc
+include tools/live.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
 

@@ -14,6 +14,7 @@ noinst_LTLIBRARIES += libruntime.la
 libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS) $(ZSTD_CFLAGS)
 libruntime_la_LIBADD = liboptions.la
 libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(managed_sources) \
+	$(numa_sources) $(live_sources) \
 	src/base/atomic.h \
 	src/base/bits.h \
 	src/base/fatal.c src/base/fatal.h \

@@ -1,0 +1,77 @@
+/* The machine's NUMA nodes, as far as this process may use them. Until numa_discover has found
+ * several there is one, and nothing else here makes a system call. Nothing changes errno. */
+#pragma once
+
+#include "base/atomic.h"
+#include "base/range.h"
+
+enum {
+    MAX_NODES = 16
+};
+
+/* Counts from 0 without gaps, whatever the kernel's numbers are. */
+struct node {
+    uint8_t index;
+};
+
+static inline bool same_node(struct node a, struct node b)
+{
+    return a.index == b.index;
+}
+
+/* The nodes whose memory the process may use. The first `homes` are those that threads allocate on;
+ * the others have no processors. Both are 1 with numa=off or a memory policy. Written once. */
+extern HIDDEN struct node_counts {
+    _Atomic uint8_t all;
+    _Atomic uint8_t homes;
+} node_counts;
+
+static inline size_t numa_node_count(void)
+{
+    return load_acquire(&node_counts.all); /* pairs with numa_discover */
+}
+
+static inline size_t numa_home_count(void)
+{
+    return load_acquire(&node_counts.homes); /* pairs with numa_discover */
+}
+
+/* Reads one file, and loads libnuma only if that names several nodes. Calls malloc and takes the
+ * loader's lock, so the caller holds no lock of ours. Only the first call does anything. */
+void numa_discover(void);
+
+/* The home nearest to the processor that runs the caller. Makes no system call. */
+struct node numa_current_home(void);
+
+/* Between the kernel's numbers and ours. A node with processors and no usable memory has a home but
+ * is not found. */
+int numa_id(struct node node);
+bool numa_find(int id, struct node *node);
+struct node numa_home_of(int id);
+bool numa_has_processors(struct node node);
+
+/* The node that cold_pages=node:N or cold_storage=node:N names. Leaves a note if it is unusable. */
+bool numa_find_tier(int id, struct node *node);
+
+/* The rest return false if the kernel refuses, and leave a note. */
+
+/* Pages of the range that are faulted in from now on come from `node` unless it is full. Ranges with
+ * different nodes are different mappings. */
+bool numa_prefer(struct range range, struct node node);
+
+/* A page of a batch, and the kernel's number for its node, or minus an errno. */
+enum {
+    PAGES_PER_BATCH = 256
+};
+struct page_batch {
+    size_t count;
+    void *pages[PAGES_PER_BATCH];
+    int ids[PAGES_PER_BATCH];
+};
+
+/* Both fill in `ids` with where the pages are afterwards. Neither touches them. */
+bool numa_locate(struct page_batch *batch);
+bool numa_move(struct page_batch *batch, struct node node);
+
+/* Keeps the calling thread on the processors of a home. */
+bool numa_run_on(struct node home);

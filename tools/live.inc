@@ -1,0 +1,2 @@
+# Sources of the command.
+live_sources =
