@@ -1,270 +1,68 @@
 #include "schema.h"
 
+#include "identity_map.h"
 #include "memory.h"
+#include "schema_keys.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    SCHEMA_VERSION = 1
+struct checker {
+    size_t module_count;
+    size_t series_length;
+    struct identity_map seen_frames;
 };
 
-enum type {
-    COUNT,
-    SECONDS,
-    FRACTION,
-    STRING,
-    BOOLEAN,
-    MODULE_INDEX,
-    OBJECT,
-};
+static bool is_in_range(const json_t *number, enum key_type type)
+{
+    const double value = json_number_value(number);
+    return value >= 0 && value <= type_rules[type].maximum;
+}
 
-static const char *const type_names[] = {
-    [COUNT] = "a whole number, 0 or more",
-    [SECONDS] = "a number, 0 or more",
-    [FRACTION] = "a number from 0 to 1",
-    [STRING] = "a string",
-    [BOOLEAN] = "true or false",
-    [MODULE_INDEX] = "an index of modules",
-    [OBJECT] = "an object",
-};
-
-struct field {
-    const char *key;
-    const struct field *members; /* of an object; the last has no key */
-    enum type type;
-    bool is_list;
-    bool required;
-};
-
-#define FIELD(name, ...)                 \
-    {                                    \
-        .key = name, .type = __VA_ARGS__ \
-    }
-#define TEMPERATURES \
-    FIELD("live_bytes", COUNT), FIELD("hot_bytes", COUNT), FIELD("cold_bytes", COUNT)
-
-static const struct field process[] = {
-    FIELD("pid", COUNT),
-    FIELD("program", STRING),
-    FIELD("command", STRING, .is_list = true),
-    FIELD("started_at", SECONDS),
-    FIELD("elapsed_seconds", SECONDS),
-    FIELD("reason", STRING),
-    {0},
-};
-static const struct field totals[] = {FIELD("resident_bytes", COUNT), TEMPERATURES, {0}};
-static const struct field peak[] = {
-    FIELD("resident_bytes", COUNT),
-    TEMPERATURES,
-    FIELD("elapsed_seconds", SECONDS),
-    {0},
-};
-static const struct field sensor[] = {FIELD("name", STRING), FIELD("windows", COUNT), {0}};
-static const struct field note[] = {FIELD("code", STRING), FIELD("message", STRING), {0}};
-static const struct field module[] = {
-    FIELD("path", STRING),
-    FIELD("path_hex", STRING),
-    FIELD("build_id", STRING),
-    {0},
-};
-static const struct field frame[] = {
-    FIELD("module", MODULE_INDEX),
-    FIELD("offset", COUNT),
-    FIELD("function", STRING),
-    FIELD("file", STRING),
-    FIELD("line", COUNT),
-    FIELD("inlined", BOOLEAN),
-    {0},
-};
-static const struct field touching_code[] = {
-    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
-    {0},
-};
-static const struct field touching_thread[] = {FIELD("id", COUNT), {0}};
-static const struct field touches[] = {
-    FIELD("reads", COUNT),
-    FIELD("writes", COUNT),
-    FIELD("code", OBJECT, .members = touching_code, .is_list = true),
-    FIELD("threads", OBJECT, .members = touching_thread, .is_list = true),
-    {0},
-};
-static const struct field site_peak[] = {TEMPERATURES, {0}};
-#define LEAK_FIGURES                                                                             \
-    FIELD("reachable_bytes", COUNT), FIELD("leaked_bytes", COUNT), FIELD("direct_bytes", COUNT), \
-        FIELD("direct_blocks", COUNT), FIELD("indirect_bytes", COUNT),                           \
-        FIELD("indirect_blocks", COUNT), FIELD("reclaimed_bytes", COUNT)
-static const struct field gc[] = {
-    FIELD("mode", STRING),
-    FIELD("exact", BOOLEAN),
-    FIELD("collections", COUNT),
-    FIELD("final", BOOLEAN),
-    FIELD("age_seconds", SECONDS),
-    LEAK_FIGURES,
-    FIELD("longest_pause_seconds", SECONDS),
-    {0},
-};
-static const struct field leak_link[] = {
-    FIELD("id", COUNT),
-    FIELD("bytes", COUNT),
-    FIELD("blocks", COUNT),
-    {0},
-};
-static const struct field site_leaks[] = {
-    FIELD("id", COUNT),
-    LEAK_FIGURES,
-    FIELD("lost_through", OBJECT, .members = leak_link, .is_list = true),
-    FIELD("growing_cold_bytes", COUNT),
-    {0},
-};
-static const struct field site[] = {
-    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
-    TEMPERATURES,
-    FIELD("allocated_bytes", COUNT),
-    FIELD("leaked_bytes", COUNT),
-    FIELD("leaks", OBJECT, .members = site_leaks),
-    FIELD("at_peak", OBJECT, .members = site_peak),
-    FIELD("idle_seconds", SECONDS),
-    FIELD("page_utilisation", FRACTION),
-    FIELD("touches", OBJECT, .members = touches),
-    {0},
-};
-static const struct field page_out[] = {
-    FIELD("paged_out_bytes", COUNT),
-    FIELD("returned_bytes", COUNT),
-    FIELD("in_swap_bytes", COUNT),
-    FIELD("evictable_bytes", COUNT),
-    FIELD("idle_threshold_seconds", SECONDS),
-    {0},
-};
-static const struct field moved[] = {
-    FIELD("by_mutators", COUNT),   FIELD("as_transient", COUNT), FIELD("by_collector", COUNT),
-    FIELD("to_cold_pages", COUNT), FIELD("by_sliding", COUNT),   {0},
-};
-static const struct field bucket[] = {FIELD("up_to_seconds", SECONDS), FIELD("count", COUNT), {0}};
-static const struct field pauses[] = {
-    FIELD("count", COUNT),
-    FIELD("postponed", COUNT),
-    FIELD("total_seconds", SECONDS),
-    FIELD("p99_seconds", SECONDS),
-    FIELD("max_seconds", SECONDS),
-    FIELD("histogram", OBJECT, .members = bucket, .is_list = true),
-    {0},
-};
-static const struct field managed_type[] = {
-    FIELD("name", STRING),
-    TEMPERATURES,
-    FIELD("pinned_bytes", COUNT),
-    {0},
-};
-static const struct field conservative_site[] = {
-    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
-    FIELD("live_bytes", COUNT),
-    FIELD("pins_bytes", COUNT),
-    {0},
-};
-static const struct field load_site_classes[] = {
-    FIELD("source", STRING),
-    FIELD("unjudged", COUNT),
-    FIELD("persistent", COUNT),
-    FIELD("transient", COUNT),
-    {0},
-};
-static const struct field load_site[] = {
-    FIELD("frames", OBJECT, .members = frame, .is_list = true, .required = true),
-    FIELD("class", STRING),
-    FIELD("loaded_bytes", COUNT),
-    FIELD("samples", COUNT),
-    {0},
-};
-static const struct field young[] = {
-    FIELD("heap_bytes", COUNT),     FIELD("eden_bytes", COUNT),     FIELD("tenuring_age", COUNT),
-    FIELD("collections", COUNT),    FIELD("cut_short", COUNT),      FIELD("allocated_bytes", COUNT),
-    FIELD("survived_bytes", COUNT), FIELD("promoted_bytes", COUNT), {0},
-};
-static const struct field cold_storage[] = {
-    FIELD("frozen_bytes", COUNT),
-    FIELD("compressed_bytes", COUNT),
-    FIELD("ever_frozen_bytes", COUNT),
-    FIELD("reheated_bytes", COUNT),
-    FIELD("reheated_share", FRACTION),
-    FIELD("remembered_slots", COUNT),
-    FIELD("cycles", COUNT),
-    FIELD("idle_threshold_seconds", SECONDS),
-    {0},
-};
-static const struct field managed[] = {
-    FIELD("heap_bytes", COUNT),
-    FIELD("max_heap_bytes", COUNT),
-    FIELD("allocated_bytes", COUNT),
-    TEMPERATURES,
-    FIELD("pinned_bytes", COUNT),
-    FIELD("page_utilisation", FRACTION),
-    FIELD("cycles", COUNT),
-    FIELD("locality_cycles", COUNT),
-    FIELD("compactions", COUNT),
-    FIELD("young", OBJECT, .members = young),
-    FIELD("cold_storage", OBJECT, .members = cold_storage),
-    FIELD("moved_bytes", OBJECT, .members = moved),
-    FIELD("paced_seconds", SECONDS),
-    FIELD("pauses", OBJECT, .members = pauses),
-    FIELD("types", OBJECT, .members = managed_type, .is_list = true),
-    FIELD("conservative_sites", OBJECT, .members = conservative_site, .is_list = true),
-    FIELD("load_site_classes", OBJECT, .members = load_site_classes),
-    FIELD("load_sites", OBJECT, .members = load_site, .is_list = true),
-    {0},
-};
-static const struct field top_level[] = {
-    FIELD("process", OBJECT, .members = process),
-    FIELD("totals", OBJECT, .members = totals),
-    FIELD("at_peak", OBJECT, .members = peak),
-    FIELD("sensor", OBJECT, .members = sensor),
-    FIELD("gc", OBJECT, .members = gc),
-    FIELD("managed", OBJECT, .members = managed),
-    FIELD("page_out", OBJECT, .members = page_out),
-    FIELD("notes", OBJECT, .members = note, .is_list = true),
-    FIELD("modules", OBJECT, .members = module, .is_list = true),
-    FIELD("sites", OBJECT, .members = site, .is_list = true, .required = true),
-    {0},
-};
-
-static bool has_type(const json_t *value, enum type type, size_t module_count)
+static bool has_type(const struct checker *checker, const json_t *value, enum key_type type)
 {
     switch (type) {
-    case COUNT:
-        return json_is_integer(value) && json_integer_value(value) >= 0;
-    case SECONDS:
-        return json_is_number(value) && json_number_value(value) >= 0;
-    case FRACTION:
-        return json_is_number(value) && json_number_value(value) >= 0 &&
-               json_number_value(value) <= 1;
-    case STRING:
+    case KEY_COUNT:
+    case KEY_NODE:
+        return json_is_integer(value) && is_in_range(value, type);
+    case KEY_SECONDS:
+    case KEY_FRACTION:
+        return json_is_number(value) && is_in_range(value, type);
+    case KEY_MODULE:
+        return json_is_integer(value) && (size_t)json_integer_value(value) < checker->module_count;
+    case KEY_STRING:
         return json_is_string(value);
-    case BOOLEAN:
+    case KEY_BOOLEAN:
         return json_is_boolean(value);
-    case MODULE_INDEX:
-        return json_is_integer(value) && (size_t)json_integer_value(value) < module_count;
-    case OBJECT:
+    case KEY_OBJECT:
         return json_is_object(value);
     }
     return false;
 }
 
-/* Each level puts its own step before the problem: ".sites" "[3]" ".live_bytes" " must be ...".
- * The tables above bound the recursion, whatever the input. */
-/* NOLINTBEGIN(misc-no-recursion) */
-static char *field_problem(const json_t *value, const struct field *field, size_t module_count);
-
-static char *value_problem(const json_t *value, const struct field *field, size_t module_count)
+static bool is_new_frame(struct checker *checker, const json_t *frame)
 {
-    if (!has_type(value, field->type, module_count))
-        return formatted(" must be %s", type_names[field->type]);
-    for (const struct field *member = field->members; member && member->key; member++) {
-        char *const inner =
-            field_problem(json_object_get(value, member->key), member, module_count);
+    void **const seen = identity_map_slot(&checker->seen_frames, frame);
+    const bool is_new = !*seen;
+    *seen = checker;
+    return is_new;
+}
+
+/* Each level puts its own step before the problem: ".sites" "[3]" ".live_bytes" " must be ...".
+ * The table of keys bounds the recursion, whatever the input. */
+/* NOLINTBEGIN(misc-no-recursion) */
+static char *key_problem(struct checker *checker, const json_t *value, const struct key *key);
+
+static char *value_problem(struct checker *checker, const json_t *value, const struct key *key)
+{
+    if (!has_type(checker, value, key->type))
+        return formatted(" must be %s", type_rules[key->type].description);
+    if (key->members == frame_keys && !is_new_frame(checker, value))
+        return NULL;
+    for (const struct key *member = key->members; member && member->name; member++) {
+        char *const inner = key_problem(checker, json_object_get(value, member->name), member);
         if (inner) {
-            char *const problem = formatted(".%s%s", member->key, inner);
+            char *const problem = formatted(".%s%s", member->name, inner);
             free(inner);
             return problem;
         }
@@ -272,16 +70,22 @@ static char *value_problem(const json_t *value, const struct field *field, size_
     return NULL;
 }
 
-static char *field_problem(const json_t *value, const struct field *field, size_t module_count)
+static char *key_problem(struct checker *checker, const json_t *value, const struct key *key)
 {
     if (!value || json_is_null(value))
-        return field->required ? copy_of(" is missing") : NULL;
-    if (!field->is_list)
-        return value_problem(value, field, module_count);
+        return key->required ? copy_of(" is missing") : NULL;
+    if (key->shape == ONE_VALUE)
+        return value_problem(checker, value, key);
     if (!json_is_array(value))
         return copy_of(" must be a list");
-    for (size_t i = 0; i < json_array_size(value); i++) {
-        char *const inner = value_problem(json_array_get(value, i), field, module_count);
+    const size_t length = json_array_size(value);
+    if (key->shape == SERIES && length != checker->series_length)
+        return formatted(" has %zu entries, but timeline.history_seconds has %zu", length,
+                         checker->series_length);
+    for (size_t i = 0; i < length; i++) {
+        const json_t *const entry = json_array_get(value, i);
+        const bool is_gap = key->shape == SERIES && json_is_null(entry);
+        char *const inner = is_gap ? NULL : value_problem(checker, entry, key);
         if (inner) {
             char *const problem = formatted("[%zu]%s", i, inner);
             free(inner);
@@ -303,10 +107,14 @@ char *schema_problem(const json_t *report)
         return formatted("schema_version %lld is newer than this hotheap reads (%d): upgrade it",
                          json_integer_value(version), SCHEMA_VERSION);
 
-    const struct field document = {.type = OBJECT, .members = top_level};
-    const size_t module_count = json_array_size(json_object_get(report, "modules"));
-    char *const inner = value_problem(report, &document, module_count);
+    const json_t *const timeline = json_object_get(report, "timeline");
+    struct checker checker = {
+        .module_count = json_array_size(json_object_get(report, "modules")),
+        .series_length = json_array_size(json_object_get(timeline, "history_seconds")),
+    };
+    char *const inner = value_problem(&checker, report, &report_key);
     char *const problem = inner ? formatted("not a valid report: %s", inner + strlen(".")) : NULL;
     free(inner);
+    identity_map_free(&checker.seen_frames, NULL);
     return problem;
 }

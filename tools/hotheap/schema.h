@@ -6,3 +6,6 @@
 
 /* Returns NULL, or what is wrong for the caller to free. Unknown keys are allowed. */
 char *schema_problem(const json_t *report);
+
+/* The same rules as a new JSON Schema, but for those that relate one key to another. */
+json_t *schema_document(void);
