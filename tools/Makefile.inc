@@ -6,6 +6,11 @@ bin_hotheap_CPPFLAGS = $(AM_CPPFLAGS) $(LIBDW_CFLAGS) $(JANSSON_CFLAGS) \
 	-DHOTHEAP_BINDIR='"$(bindir)"' -DHOTHEAP_LIBDIR='"$(libdir)"'
 bin_hotheap_LDADD = liboptions.la $(LIBDW_LIBS) $(JANSSON_LIBS) $(LIBIBERTY_LIBS)
 bin_hotheap_SOURCES = \
+	tools/hotheap/advice.c tools/hotheap/advice.h \
+	tools/hotheap/advice_idle.c \
+	tools/hotheap/advice_leaks.c \
+	tools/hotheap/advice_managed.c \
+	tools/hotheap/advisers.h \
 	tools/hotheap/child.c tools/hotheap/child.h \
 	tools/hotheap/commands.h \
 	tools/hotheap/debug_info.c tools/hotheap/debug_info.h \
@@ -21,8 +26,11 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/managed_text.c tools/hotheap/managed_text.h \
 	tools/hotheap/memory.c tools/hotheap/memory.h \
 	tools/hotheap/module.c tools/hotheap/module.h \
+	tools/hotheap/nodes.c tools/hotheap/nodes.h \
+	tools/hotheap/numbering.c tools/hotheap/numbering.h \
 	tools/hotheap/output.c tools/hotheap/output.h \
 	tools/hotheap/phrases.c tools/hotheap/phrases.h \
+	tools/hotheap/places.c tools/hotheap/places.h \
 	tools/hotheap/preload.c tools/hotheap/preload.h \
 	tools/hotheap/program.c tools/hotheap/program.h \
 	tools/hotheap/ranges.c tools/hotheap/ranges.h \
@@ -38,9 +46,11 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/schema.c tools/hotheap/schema.h \
 	tools/hotheap/scratch.c tools/hotheap/scratch.h \
 	tools/hotheap/site_label.c tools/hotheap/site_label.h \
+	tools/hotheap/stacks.c tools/hotheap/stacks.h \
 	tools/hotheap/summary.c tools/hotheap/summary.h \
 	tools/hotheap/suppressions.c tools/hotheap/suppressions.h \
 	tools/hotheap/symbol_table.c tools/hotheap/symbol_table.h \
 	tools/hotheap/terminal.c tools/hotheap/terminal.h \
 	tools/hotheap/use_text.c tools/hotheap/use_text.h \
+	tools/hotheap/view.c tools/hotheap/view.h \
 	tools/hotheap/wrappers.c tools/hotheap/wrappers.h

@@ -1,7 +1,7 @@
 #include "rows.h"
 
-#include "base/macros.h"
 #include "memory.h"
+#include "numbering.h"
 #include "phrases.h"
 #include "report.h"
 #include "site_label.h"
@@ -14,37 +14,7 @@ enum {
     TYPE_WIDTH = 56
 };
 
-static const double little_live_bytes = 4 * MIB;
 static const double verdict_share = 0.8;
-
-enum view view_for(const json_t *report)
-{
-    const double live = number_at(json_object_get(report, "totals"), "live_bytes");
-    const json_t *const peak = report_peak_totals(report);
-    if (peak)
-        return live < number_at(peak, "live_bytes") / 2 ? VIEW_PEAK : VIEW_LATEST;
-    return live < little_live_bytes && live < report_allocated_bytes(report) / 2 ? VIEW_ALLOCATED
-                                                                                 : VIEW_LATEST;
-}
-
-static struct row row_of(const json_t *figures, const char *weight)
-{
-    return (struct row){
-        .weight = number_at(figures, weight),
-        .live_bytes = number_at(figures, "live_bytes"),
-        .hot_bytes = number_at(figures, "hot_bytes"),
-        .cold_bytes = number_at(figures, "cold_bytes"),
-        .pinned_bytes = number_at(figures, "pinned_bytes"),
-        .direct_bytes = number_at(figures, "direct_bytes"),
-        .lost_blocks = number_at(figures, "direct_blocks") + number_at(figures, "indirect_blocks"),
-        .measured = number_at(figures, "hot_bytes") + number_at(figures, "cold_bytes") > 0,
-    };
-}
-
-static int by_label(const void *left, const void *right)
-{
-    return strcmp(((const struct row *)left)->label, ((const struct row *)right)->label);
-}
 
 static int by_weight(const void *left, const void *right)
 {
@@ -52,40 +22,26 @@ static int by_weight(const void *left, const void *right)
     const struct row *const b = right;
     if (a->weight != b->weight)
         return a->weight > b->weight ? -1 : 1;
-    return by_label(left, right);
+    return strcmp(a->label, b->label);
 }
 
-static void absorb(struct row *row, const struct row *other)
+static void add_item(struct row *row, const json_t *item, const json_t *figures, double weight)
 {
-    if (other->weight > row->weight)
-        row->item = other->item;
-    row->weight += other->weight;
-    row->live_bytes += other->live_bytes;
-    row->hot_bytes += other->hot_bytes;
-    row->cold_bytes += other->cold_bytes;
-    row->pinned_bytes += other->pinned_bytes;
-    row->direct_bytes += other->direct_bytes;
-    row->lost_blocks += other->lost_blocks;
-    row->measured |= other->measured;
-}
-
-static void merge_alike(struct rows *rows)
-{
-    qsort(rows->all, rows->count, sizeof *rows->all, by_label);
-    size_t kept = 0;
-    for (size_t i = 0; i < rows->count; i++) {
-        const struct row row = rows->all[i];
-        if (kept > 0 && by_label(&rows->all[kept - 1], &row) == 0) {
-            absorb(&rows->all[kept - 1], &row);
-            free(row.label);
-        } else {
-            rows->all[kept++] = row;
-        }
+    if (weight > row->item_weight) {
+        row->item = item;
+        row->item_weight = weight;
     }
-    rows->count = kept;
+    row->weight += weight;
+    row->live_bytes += number_at(figures, "live_bytes");
+    row->hot_bytes += number_at(figures, "hot_bytes");
+    row->cold_bytes += number_at(figures, "cold_bytes");
+    row->pinned_bytes += number_at(figures, "pinned_bytes");
+    row->direct_bytes += number_at(figures, "direct_bytes");
+    row->lost_blocks += number_at(figures, "direct_blocks") + number_at(figures, "indirect_blocks");
+    row->measured = row->hot_bytes + row->cold_bytes > 0;
 }
 
-typedef char *labeller(const json_t *report, const json_t *item);
+typedef char *labeller(struct places *places, const json_t *item);
 
 /* The figures are each item's own or, with a `moment`, those under that key. */
 struct table {
@@ -99,17 +55,23 @@ static struct rows rows_from(const json_t *report, struct table table)
 {
     const size_t count = json_array_size(table.items);
     struct rows rows = {allocated(calloc(count + 1, sizeof(struct row))), 0};
+    struct places *const places = places_new(report);
+    struct numbering *const labels = numbering_new();
     for (size_t i = 0; i < count; i++) {
         const json_t *const item = json_array_get(table.items, i);
-        struct row row =
-            row_of(table.moment ? json_object_get(item, table.moment) : item, table.weight);
-        if (row.weight > 0) {
-            row.item = item;
-            row.label = table.label(report, item);
-            rows.all[rows.count++] = row;
-        }
+        const json_t *const figures = table.moment ? json_object_get(item, table.moment) : item;
+        if (number_at(figures, table.weight) <= 0)
+            continue;
+        char *const label = table.label(places, item);
+        const size_t number = number_of_string(labels, label);
+        if (number == rows.count)
+            rows.all[rows.count++].label = label;
+        else
+            free(label);
+        add_item(&rows.all[number], item, figures, number_at(figures, table.weight));
     }
-    merge_alike(&rows);
+    numbering_free(labels);
+    places_free(places);
     qsort(rows.all, rows.count, sizeof *rows.all, by_weight);
     return rows;
 }
@@ -125,9 +87,9 @@ struct rows rows_of(const json_t *report, enum view view)
                      });
 }
 
-static char *type_label(const json_t *report, const json_t *type)
+static char *type_label(struct places *places, const json_t *type)
 {
-    (void)report;
+    (void)places;
     char *const label = printable(string_at(type, "name", "?"));
     shorten(label, TYPE_WIDTH);
     return label;

@@ -1,21 +1,17 @@
-/* The tables that a person reads: which moment they show, their rows and the order of those. */
+/* The tables that a person reads: their rows and the order of those. */
 #pragma once
 
-#include <jansson.h>
+#include "view.h"
+
 #include <stdbool.h>
 #include <stdio.h>
-
-enum view {
-    VIEW_LATEST,    /* live bytes when the report was written */
-    VIEW_PEAK,      /* live bytes at the heap's peak, because most were freed since */
-    VIEW_ALLOCATED, /* bytes ever allocated, because little is live and no peak is on record */
-};
 
 /* One or more sites or types with the same label. */
 struct row {
     char *label;
     const json_t *item; /* the heaviest of them */
-    double weight;      /* what the view ranks by */
+    double item_weight;
+    double weight; /* what the view ranks by */
     double live_bytes, hot_bytes, cold_bytes, pinned_bytes;
     double direct_bytes, lost_blocks;
     bool measured;
@@ -25,8 +21,6 @@ struct rows {
     struct row *all;
     size_t count;
 };
-
-enum view view_for(const json_t *report);
 
 /* The rows of a resolved report that have any weight, heaviest first. */
 struct rows rows_of(const json_t *report, enum view view);

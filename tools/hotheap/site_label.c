@@ -1,13 +1,9 @@
 #include "site_label.h"
 
 #include "base/text.h"
-#include "function_names.h"
 #include "memory.h"
-#include "report.h"
 #include "terminal.h"
-#include "wrappers.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -20,81 +16,75 @@ enum {
     UNNAMED_COST = 1,
 };
 
-static char *fitted(const char *string, size_t width)
+static void add_fitted(struct text *text, const char *string, size_t length, size_t width)
 {
-    char *const copy = printable(string);
-    shorten(copy, width);
-    return copy;
+    char *const added = text->buffer + text->length;
+    text_add_slice(text, (struct slice){string, min_size(length, width + 1)});
+    shorten(added, width);
+    text->length = (size_t)(strchr(added, '\0') - text->buffer);
 }
 
-static char *describe_location(const json_t *report, const json_t *frame)
+/* The line or offset survives a long file name. */
+static void add_location(struct text *text, const char *location)
 {
-    const json_int_t line = json_integer_value(json_object_get(frame, "line"));
-    const unsigned long long offset =
-        (unsigned long long)json_integer_value(json_object_get(frame, "offset"));
-    const char *path = line > 0 ? string_at(frame, "file", NULL) : NULL;
-    const bool has_source = path != NULL;
-    if (!has_source && !has_number(frame, "module"))
-        return formatted("0x%llx", offset);
-    if (!has_source)
-        path = module_path_of(report, frame);
-    char *const name = fitted(basename(path), FILE_WIDTH);
-    char *const location =
-        has_source ? formatted("%s:%lld", name, line) : formatted("%s+0x%llx", name, offset);
-    free(name);
-    return location;
+    const size_t length = strlen(location);
+    size_t end = length;
+    while (end > 0 && location[end] != ':' && location[end] != '+')
+        end--;
+    add_fitted(text, location, end, FILE_WIDTH);
+    text_add(text, location + end);
 }
 
-static char *describe_frame(const json_t *report, const json_t *frame, const char *function)
+static void add_place(struct text *text, const struct place *place)
 {
-    char *const location = describe_location(report, frame);
-    if (!*function)
-        return location;
-    char *const name = fitted(function, NAME_WIDTH);
-    char *const description = formatted("%s (%s)", name, location);
-    free(name);
-    free(location);
-    return description;
+    add_fitted(text, place->function, strlen(place->function), NAME_WIDTH);
+    text_add(text, *place->function ? " (" : "");
+    add_location(text, place->location);
+    text_add(text, *place->function ? ")" : "");
 }
 
 /* Returns false once the line of callers is full. */
-static bool append(struct text *label, const char *description)
+static bool append(struct text *label, const struct place *place)
 {
+    char buffer[128];
+    struct text description = text_in(buffer, sizeof buffer);
+    add_place(&description, place);
     const char *const callers = strchr(label->buffer, '\n');
-    if (callers && strlen(callers) + strlen(description) > CALLERS_WIDTH)
+    if (callers && strlen(callers) + description.length > CALLERS_WIDTH)
         return false;
     if (label->length > 0)
         text_add(label, callers ? " < " : "\n< ");
-    text_add(label, description);
+    text_add(label, buffer);
     return true;
 }
 
-static void add_frames(struct text *label, const json_t *report, const json_t *frames,
-                       bool skip_wrappers)
-{
-    unsigned spent = 0;
-    for (size_t i = 0; i < json_array_size(frames) && spent < LABEL_BUDGET; i++) {
-        const json_t *const frame = json_array_get(frames, i);
-        char *const function = brief_name(string_at(frame, "function", ""));
-        if (!skip_wrappers || !is_allocation_wrapper(function, string_at(frame, "file", ""))) {
-            char *const description = describe_frame(report, frame, function);
-            spent += *function ? NAMED_COST : UNNAMED_COST;
-            /* What lies beyond main is the same for every site. */
-            if (!append(label, description) || strcmp(function, "main") == 0)
-                spent = LABEL_BUDGET;
-            free(description);
-        }
-        free(function);
-    }
-}
-
-char *site_label(const json_t *report, const json_t *site)
+static char *describe(struct places *places, const json_t *site, unsigned budget)
 {
     char buffer[512];
     struct text label = text_in(buffer, sizeof buffer);
     const json_t *const frames = json_object_get(site, "frames");
-    add_frames(&label, report, frames, true);
-    if (label.length == 0)
-        add_frames(&label, report, frames, false);
-    return copy_of(label.length > 0 ? buffer : "(blocks that no sample explains)");
+    bool has_only_wrappers = true;
+    unsigned spent = 0;
+    for (size_t i = first_own_frame(places, frames); i < json_array_size(frames) && spent < budget;
+         i++) {
+        const struct place *const place = place_of(places, json_array_get(frames, i));
+        has_only_wrappers &= place->is_wrapper;
+        if (place->is_wrapper && !has_only_wrappers)
+            continue;
+        /* What lies beyond main is the same for every site. */
+        if (!append(&label, place) || strcmp(place->function, "main") == 0)
+            break;
+        spent += *place->function ? NAMED_COST : UNNAMED_COST;
+    }
+    return copy_of(label.length > 0 ? buffer : UNEXPLAINED_NAME);
+}
+
+char *site_name(struct places *places, const json_t *site)
+{
+    return describe(places, site, 1);
+}
+
+char *site_label(struct places *places, const json_t *site)
+{
+    return describe(places, site, LABEL_BUDGET);
 }

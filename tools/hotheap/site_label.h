@@ -1,8 +1,12 @@
 /* What the text calls a site: its first few frames that are not allocation wrappers. */
 #pragma once
 
-#include <jansson.h>
+#include "places.h"
 
-/* Returns a printable string for the caller to free: the site's own frame and, if it has callers,
- * a newline and those. The frames must be resolved. */
-char *site_label(const json_t *report, const json_t *site);
+/* These return printable strings for the caller to free. */
+
+/* The site's own frame: "parse (reader.c:12)". */
+char *site_name(struct places *places, const json_t *site);
+
+/* Its name and, if it has callers, a newline and those. */
+char *site_label(struct places *places, const json_t *site);

@@ -37,16 +37,17 @@ static size_t thread_count(const json_t *threads)
 /* Several instructions often share a line of source. */
 static void add_places(struct text *places, const json_t *report, const json_t *code)
 {
+    struct places *const names = places_new(report);
     size_t shown = 0;
     for (size_t i = 0; i < json_array_size(code) && shown < PLACES_SHOWN; i++) {
-        char *const place = site_label(report, json_array_get(code, i));
-        *strchrnul(place, '\n') = '\0';
+        char *const place = site_name(names, json_array_get(code, i));
         if (!strstr(places->buffer, place)) {
             text_add(places, shown++ ? ", " : " by ");
             text_add(places, place);
         }
         free(place);
     }
+    places_free(names);
 }
 
 static void print_touches(FILE *out, const json_t *report, const json_t *touches)

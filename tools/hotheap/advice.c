@@ -1,0 +1,83 @@
+#include "advisers.h"
+
+#include "base/macros.h"
+#include "memory.h"
+#include "report.h"
+#include "site_label.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double worthwhile_share = 0.05;
+static const double least_worthwhile_bytes = MIB;
+
+const char *const advice_kind_names[] = {
+    [ADVICE_OPTION] = "option", [ADVICE_SYSTEM] = "system",   [ADVICE_LEAK] = "leak",
+    [ADVICE_IDLE] = "idle",     [ADVICE_HANDLES] = "handles", [ADVICE_MEASURE] = "measure",
+};
+
+/* Among equal savings, what was given first stays first. */
+static void insert(struct advice_list *list, struct advice advice)
+{
+    list->all = with_room(list->all, list->count, sizeof advice);
+    size_t place = list->count++;
+    for (; place > 0 && list->all[place - 1].saving_bytes < advice.saving_bytes; place--)
+        list->all[place] = list->all[place - 1];
+    list->all[place] = advice;
+}
+
+void advise(struct advising *advising, struct advice advice, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&advice.text, format, arguments);
+    va_end(arguments);
+    allocated(length < 0 ? NULL : advice.text);
+    advice.option = advice.option ? copy_of(advice.option) : NULL;
+    insert(&advising->list, advice);
+}
+
+void advise_on_site(struct advising *advising, struct advice advice, const char *before,
+                    const char *after)
+{
+    char *const name = site_name(advising->places, advice.site);
+    advise(advising, advice, "%s%s%s", before, name, after);
+    free(name);
+}
+
+bool option_is(const json_t *report, const char *name, const char *value)
+{
+    return strcmp(string_at(json_object_get(report, "options"), name, ""), value) == 0;
+}
+
+struct advice_list advice_for(const json_t *report)
+{
+    const enum view view = view_for(report);
+    const double notable =
+        worthwhile_share * (number_at(totals_in(report, view), "live_bytes") +
+                            number_at(json_object_get(report, "managed"), "live_bytes"));
+    struct advising advising = {
+        .report = report,
+        .view = view,
+        .places = places_new(report),
+        .worthwhile_bytes = notable > least_worthwhile_bytes ? notable : least_worthwhile_bytes,
+    };
+    advise_on_leaks(&advising);
+    advise_on_nodes(&advising);
+    advise_on_idle_memory(&advising);
+    advise_on_managed_heap(&advising);
+    advise_on_handles(&advising);
+    places_free(advising.places);
+    return advising.list;
+}
+
+void advice_free(struct advice_list list)
+{
+    for (size_t i = 0; i < list.count; i++) {
+        free(list.all[i].text);
+        free(list.all[i].option);
+    }
+    free(list.all);
+}

@@ -1,0 +1,157 @@
+/* Advice on blocks from malloc that lie idle, and on where memory lies among NUMA nodes. */
+#include "advisers.h"
+
+#include "base/quantity.h"
+#include "nodes.h"
+#include "phrases.h"
+#include "report.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* The runtime demotes the pages of a site only as a whole, once it is this cold. */
+static const double idle_share = 0.95;
+
+/* In a shorter run, untouched since the latest window says little about being idle. */
+static const double shortest_run_seconds = 4;
+
+static const double notable_remote_share = 0.25;
+static const double enough_samples = 50;
+
+struct idle_sites {
+    double bytes;
+    const json_t *largest; /* of those that have a stack and have not leaked */
+    double largest_bytes;
+};
+
+static struct idle_sites find_idle_sites(const json_t *report, enum view view)
+{
+    struct idle_sites idle = {0};
+    const json_t *const sites = json_object_get(report, "sites");
+    for (size_t i = 0; i < json_array_size(sites); i++) {
+        const json_t *const site = json_array_get(sites, i);
+        const json_t *const figures = site_figures_in(site, view);
+        const double cold = number_at(figures, "cold_bytes");
+        if (cold < idle_share * (cold + number_at(figures, "hot_bytes")))
+            continue;
+        idle.bytes += cold;
+        if (cold > idle.largest_bytes && number_at(site, "leaked_bytes") < cold / 2 &&
+            json_array_size(json_object_get(site, "frames")) > 0) {
+            idle.largest = site;
+            idle.largest_bytes = cold;
+        }
+    }
+    return idle;
+}
+
+static double run_seconds(const json_t *report)
+{
+    return number_at(json_object_get(report, "process"), "elapsed_seconds");
+}
+
+/* The flag, after a space, without which the run would end before much is demoted; or nothing. */
+static struct phrase sooner_flag(const json_t *report)
+{
+    struct phrase flag = {""};
+    struct duration wait;
+    const char *const option = string_at(json_object_get(report, "options"), "cold_after", "");
+    const char *const reason = string_at(json_object_get(report, "process"), "reason", "");
+    if (strcmp(reason, "exit") == 0 && parse_duration(slice_of(option), &wait) &&
+        run_seconds(report) < 2 * in_seconds(wait))
+        snprintf(flag.text, sizeof flag.text, " --cold-after=%.0fs", run_seconds(report) / 4);
+    return flag;
+}
+
+static bool can_demote(const json_t *report)
+{
+    return !report_has_note(report, "advice_refused") && !report_has_note(report, "seccomp") &&
+           !report_has_note(report, "no_proc") && !report_has_note(report, "mapping_limit");
+}
+
+static void advise_on_swap(struct advising *advising, double idle_bytes)
+{
+    const json_t *const report = advising->report;
+    const json_t *const figures = json_object_get(report, "page_out");
+    struct advice advice = {.kind = ADVICE_SYSTEM};
+    struct phrase sooner = sooner_flag(report);
+    if (report_has_note(report, "no_swap")) {
+        advice.saving_bytes = number_at(figures, "evictable_bytes");
+        advise(advising, advice, "Give the process swap, such as zram: idle pages cannot leave");
+    } else if (report_has_note(report, "swap_full")) {
+        const double left = idle_bytes - number_at(figures, "in_swap_bytes");
+        advice.saving_bytes = left > 0 ? left : 0;
+        advise(advising, advice, "Add swap: it is full, so idle pages stay in memory");
+    } else if (number_at(figures, "paged_out_bytes") == 0 && sooner.text[0]) {
+        advice =
+            (struct advice){ADVICE_OPTION, .option = sooner.text + 1, .saving_bytes = idle_bytes};
+        advise(advising, advice, "Run with %s: the run ended before any page was idle long enough",
+               advice.option);
+    }
+}
+
+/* A node that has memory but no processors, or NULL. */
+static const json_t *cold_tier_of(const json_t *report)
+{
+    const json_t *const nodes = numa_part(report, "nodes");
+    for (size_t i = 0; i < json_array_size(nodes); i++)
+        if (is_far_node(json_array_get(nodes, i)))
+            return json_array_get(nodes, i);
+    return NULL;
+}
+
+static void advise_demotion(struct advising *advising, double idle_bytes)
+{
+    const json_t *const tier = cold_tier_of(advising->report);
+    const struct phrase sooner = sooner_flag(advising->report);
+    char flags[128];
+    const struct advice advice = {ADVICE_OPTION, .option = flags, .saving_bytes = idle_bytes};
+    if (tier) {
+        snprintf(flags, sizeof flags, "--cold-pages=node:%.0f%s", number_at(tier, "id"),
+                 sooner.text);
+        advise(advising, advice, "Run with %s to move idle pages to the far node", flags);
+    } else {
+        snprintf(flags, sizeof flags, "--cold-pages=pageout%s", sooner.text);
+        advise(advising, advice, "Run with %s to send idle pages to swap, if there is any", flags);
+    }
+}
+
+void advise_on_idle_memory(struct advising *advising)
+{
+    const json_t *const report = advising->report;
+    const struct idle_sites idle = find_idle_sites(report, advising->view);
+    if (idle.bytes < advising->worthwhile_bytes || run_seconds(report) < shortest_run_seconds)
+        return;
+    if (can_demote(report) && option_is(report, "cold_pages", "pageout"))
+        advise_on_swap(advising, idle.bytes);
+    else if (can_demote(report) &&
+             (option_is(report, "cold_pages", "advise") || option_is(report, "cold_pages", "off")))
+        advise_demotion(advising, idle.bytes);
+
+    /* What is in swap already takes no memory. */
+    const double resident =
+        idle.largest_bytes - number_at(json_object_get(report, "page_out"), "in_swap_bytes");
+    if (resident >= advising->worthwhile_bytes)
+        advise_on_site(advising,
+                       (struct advice){ADVICE_IDLE, .site = idle.largest, .saving_bytes = resident},
+                       "Keep less from ", ", or free it sooner: it lies idle");
+}
+
+void advise_on_nodes(struct advising *advising)
+{
+    const json_t *const report = advising->report;
+    const json_t *const nodes = numa_part(report, "nodes");
+    struct node_accesses accesses = {0};
+    for (size_t i = 0; i < json_array_size(nodes); i++) {
+        if (is_far_node(json_array_get(nodes, i)))
+            continue;
+        const struct node_accesses to_node = accesses_to(report, json_array_get(nodes, i));
+        accesses.all += to_node.all;
+        accesses.remote += to_node.remote;
+    }
+    if (accesses.all < enough_samples || accesses.remote < notable_remote_share * accesses.all ||
+        !(option_is(report, "numa", "local") || option_is(report, "numa", "off")))
+        return;
+    advise(advising, (struct advice){ADVICE_OPTION, .option = "--numa=migrate"},
+           "Run with --numa=migrate to move memory to its users: %.0f%% of accesses are remote",
+           100 * accesses.remote / accesses.all);
+}

@@ -1,0 +1,26 @@
+#include "view.h"
+
+#include "base/macros.h"
+#include "report.h"
+
+static const double little_live_bytes = 4 * MIB;
+
+enum view view_for(const json_t *report)
+{
+    const double live = number_at(json_object_get(report, "totals"), "live_bytes");
+    const json_t *const peak = report_peak_totals(report);
+    if (peak)
+        return live < number_at(peak, "live_bytes") / 2 ? VIEW_PEAK : VIEW_LATEST;
+    return live < little_live_bytes && live < report_allocated_bytes(report) / 2 ? VIEW_ALLOCATED
+                                                                                 : VIEW_LATEST;
+}
+
+const json_t *totals_in(const json_t *report, enum view view)
+{
+    return json_object_get(report, view == VIEW_PEAK ? "at_peak" : "totals");
+}
+
+const json_t *site_figures_in(const json_t *site, enum view view)
+{
+    return view == VIEW_PEAK ? json_object_get(site, "at_peak") : site;
+}

@@ -1,0 +1,16 @@
+/* Which moment of a run is worth showing. Many programs free their heap before they exit. */
+#pragma once
+
+#include <jansson.h>
+
+enum view {
+    VIEW_LATEST,    /* live bytes when the report was written */
+    VIEW_PEAK,      /* live bytes at the heap's peak, because most were freed since */
+    VIEW_ALLOCATED, /* bytes ever allocated, because little is live and no peak is on record */
+};
+
+enum view view_for(const json_t *report);
+
+/* The objects that hold `live_bytes`, `hot_bytes` and `cold_bytes` at that moment, or NULL. */
+const json_t *totals_in(const json_t *report, enum view view);
+const json_t *site_figures_in(const json_t *site, enum view view);
