@@ -1,5 +1,8 @@
 # Sources of the command.
+bin_hotheap_LDADD += -lyajl
 bin_hotheap_SOURCES += \
 	tools/hotheap/identity_map.c tools/hotheap/identity_map.h \
+	tools/hotheap/json_reader.c tools/hotheap/json_reader.h \
+	tools/hotheap/progress.c tools/hotheap/progress.h \
 	tools/hotheap/schema_document.c \
 	tools/hotheap/schema_keys.c tools/hotheap/schema_keys.h

@@ -8,25 +8,33 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #define FIRST_READ (64 * KIB)
-#define SIZE_LIMIT GIB
+#define REPORT_SIZE_LIMIT GIB
 #define LINES_SIZE_LIMIT (4 * MIB)
+
+static bool is_known_to_reach(FILE *file, size_t size)
+{
+    struct stat status;
+    return fstat(fileno(file), &status) == 0 && (size_t)status.st_size >= size;
+}
 
 static const char *read_all(FILE *file, enum input_kind kind, struct input *input)
 {
-    for (size_t capacity = FIRST_READ; capacity <= SIZE_LIMIT; capacity *= 2) {
+    const size_t limit = kind == INPUT_REPORT ? REPORT_SIZE_LIMIT : LINES_SIZE_LIMIT;
+    for (size_t capacity = FIRST_READ; capacity <= limit; capacity *= 2) {
         input->bytes = allocated(realloc(input->bytes, capacity));
         input->length += fread(input->bytes + input->length, 1, capacity - input->length, file);
         if (input->length < capacity)
             return ferror(file) ? strerror(errno) : NULL;
         /* Spares reading all of a core dump or an endless device. */
-        if (kind == INPUT_LINES && capacity >= LINES_SIZE_LIMIT)
-            return "too large: the limit is 4 MiB";
         if (kind == INPUT_REPORT && !memchr(input->bytes, '{', FIRST_READ))
             return "not a hotheap report: it is not JSON";
+        if (is_known_to_reach(file, limit))
+            break;
     }
-    return "too large: the limit is 1 GiB";
+    return kind == INPUT_REPORT ? "too large: the limit is 1 GiB" : "too large: the limit is 4 MiB";
 }
 
 static bool starts_with(const struct input *input, const char *bytes, size_t length)

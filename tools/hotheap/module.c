@@ -4,12 +4,12 @@
 #include "elf_file.h"
 #include "function_names.h"
 #include "memory.h"
+#include "progress.h"
 #include "report.h"
 #include "symbol_table.h"
 #include "terminal.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -19,7 +19,6 @@ struct module {
     Elf *debug_file;
     struct debug_info *debug_info;
     struct symbol_table symbols;
-    json_t *places; /* by address in hex: stacks share most of their frames */
 };
 
 static char *path_of(const json_t *entry)
@@ -69,15 +68,16 @@ struct module *module_open(const json_t *entry, const json_t *process, const cha
     const char *const build_id = string_at(entry, "build_id", NULL);
     const char *const problem = open_binary(module, path, build_id, process);
     module->debug_file = elf_file_open_debug(build_id, debug_folder, module->binary, path);
-    if (problem && !module->debug_file)
+    if (problem && !module->debug_file) {
+        progress_end();
         say("warning: %s: %s; its frames get no names", path, problem);
+    }
     free(path);
 
     module->debug_info = debug_info_open(module->debug_file);
     if (!module->debug_info)
         module->debug_info = debug_info_open(module->binary);
     module->symbols = symbol_table_read(module->binary, module->debug_file);
-    module->places = json_object();
     return module;
 }
 
@@ -85,7 +85,6 @@ void module_close(struct module *module)
 {
     if (!module)
         return;
-    json_decref(module->places);
     symbol_table_free(&module->symbols);
     debug_info_close(module->debug_info);
     elf_end(module->debug_file);
@@ -119,8 +118,10 @@ static json_t *string_or_null(const char *string)
     return value;
 }
 
-static json_t *look_up(struct module *module, uint64_t address)
+json_t *module_places(struct module *module, uint64_t return_address)
 {
+    /* The return address itself may already belong to the next line or function. */
+    const uint64_t address = return_address - 1;
     struct source_place places[MAX_INLINE_DEPTH];
     const size_t count = debug_info_find(module->debug_info, address, places);
     json_t *const list = json_array();
@@ -135,17 +136,4 @@ static json_t *look_up(struct module *module, uint64_t address)
         free(name);
     }
     return list;
-}
-
-const json_t *module_places(struct module *module, uint64_t return_address)
-{
-    char key[2 * sizeof return_address + 1];
-    snprintf(key, sizeof key, "%" PRIx64, return_address);
-    json_t *places = json_object_get(module->places, key);
-    if (!places) {
-        /* The return address itself may already belong to the next line or function. */
-        places = look_up(module, return_address - 1);
-        json_object_set_new(module->places, key, places);
-    }
-    return places;
 }

@@ -9,6 +9,6 @@
 struct module *module_open(const json_t *entry, const json_t *process, const char *debug_folder);
 void module_close(struct module *module);
 
-/* A list, owned by the module, of objects with `function`, `file` and `line`: the calls inlined at
- * a return address, innermost first, and last the function that holds them. */
-const json_t *module_places(struct module *module, uint64_t return_address);
+/* A new list of objects with `function`, `file` and `line`: the calls inlined at a return address,
+ * innermost first, and last the function that holds them. */
+json_t *module_places(struct module *module, uint64_t return_address);

@@ -1,7 +1,9 @@
 #include "report.h"
 
 #include "input.h"
+#include "json_reader.h"
 #include "memory.h"
+#include "progress.h"
 #include "schema.h"
 #include "terminal.h"
 
@@ -9,19 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A cut inside a word, a number or a character reads as a bad one in the last few bytes. */
-static bool is_truncated(struct input input, const json_error_t *error)
-{
-    const size_t longest_character = 4;
-    const enum json_error_code code = json_error_code(error);
-    if (code != json_error_invalid_syntax && code != json_error_invalid_utf8)
-        return code == json_error_premature_end_of_input;
-    const size_t position = (size_t)error->position;
-    return position + longest_character > input.length && input.bytes[input.length - 1] != '}' &&
-           input.bytes[input.length - 1] != '\n';
-}
-
-static char *syntax_problem(struct input input, const json_error_t *error)
+static char *parse(struct input input, json_t **report)
 {
     size_t first = 0;
     while (first < input.length && isspace((unsigned char)input.bytes[first]))
@@ -29,28 +19,20 @@ static char *syntax_problem(struct input input, const json_error_t *error)
     if (first == input.length)
         return copy_of("the file is empty");
     if (input.bytes[first] != '{')
-        return copy_of("not a hotheap report: it is not a JSON object");
-    if (is_truncated(input, error))
-        return formatted("truncated: the JSON breaks off on line %d", error->line);
-    if (json_error_code(error) == json_error_invalid_utf8)
-        return formatted("line %d is not UTF-8: save the file as UTF-8", error->line);
-    return formatted("bad JSON on line %d, column %d: %s", error->line, error->column, error->text);
-}
-
-static char *parse(struct input input, json_t **report)
-{
-    json_error_t error;
-    *report = json_loadb(input.bytes, input.length, JSON_REJECT_DUPLICATES, &error);
-    return *report ? schema_problem(*report) : syntax_problem(input, &error);
+        return copy_of("not a hotheap report: it is not a JSON object, and has no schema_version");
+    char *const problem = json_read((struct slice){input.bytes, input.length}, report);
+    return problem ? problem : schema_problem(*report);
 }
 
 json_t *report_load(const char *path)
 {
     struct input input;
     json_t *report = NULL;
+    progress_show("reading", 0, 0);
     const char *const unreadable = input_read(path, INPUT_REPORT, &input);
     char *const problem = unreadable ? copy_of(unreadable) : parse(input, &report);
     free(input.bytes);
+    progress_end();
     if (!problem)
         return report;
     say("%s: %s", strcmp(path, "-") == 0 ? "standard input" : path, problem);

@@ -1,4 +1,5 @@
-/* A report in memory is its JSON document, so that keys of later releases pass through. */
+/* A report in memory is its JSON document, so that keys of later releases pass through.
+ * Stacks share their equal frames: to change one for a single stack, copy it. */
 #pragma once
 
 #include <jansson.h>

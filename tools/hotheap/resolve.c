@@ -1,7 +1,9 @@
 #include "resolve.h"
 
+#include "identity_map.h"
 #include "memory.h"
 #include "module.h"
+#include "progress.h"
 #include "report.h"
 
 #include <stdlib.h>
@@ -9,10 +11,11 @@
 struct resolver {
     const json_t *report;
     const char *debug_folder;
-    struct module **modules; /* opened on first use */
+    struct module **modules;        /* opened on first use */
+    struct identity_map expansions; /* for each frame that has been seen, its inlined calls */
 };
 
-static const json_t *places_of(const struct resolver *resolver, const json_t *frame)
+static json_t *places_of(const struct resolver *resolver, const json_t *frame)
 {
     if (!has_number(frame, "module") || !has_number(frame, "offset"))
         return NULL;
@@ -38,55 +41,76 @@ static void complete(json_t *frame)
             json_object_set_new(frame, keys[i], json_null());
 }
 
-static void add_frame(json_t *frames, json_t *frame, const json_t *places)
+/* Returns the frames that go before this one: a new list, or null. */
+static json_t *name_frame(const struct resolver *resolver, json_t *frame, const json_t *previous)
 {
+    const bool is_done = string_at(frame, "function", NULL) || string_at(frame, "file", NULL) ||
+                         is_inlined(frame) || is_inlined(previous);
+    json_t *const places = is_done ? NULL : places_of(resolver, frame);
     const size_t count = json_array_size(places);
+    json_t *const calls = count > 1 ? json_array() : json_null();
     for (size_t i = 0; i + 1 < count; i++) {
         json_t *const call = json_copy(frame);
         json_object_update(call, json_array_get(places, i));
         json_object_set_new(call, "inlined", json_true());
-        json_array_append_new(frames, call);
+        json_array_append_new(calls, call);
     }
     if (count > 0)
         json_object_update(frame, json_array_get(places, count - 1));
     else
         complete(frame);
-    json_array_append(frames, frame);
+    json_decref(places);
+    return calls;
 }
 
-static void resolve_site(const struct resolver *resolver, json_t *site)
+static void resolve_site(struct resolver *resolver, json_t *site)
 {
     const json_t *const frames = json_object_get(site, "frames");
     json_t *const resolved = json_array();
+    const json_t *previous = NULL;
     for (size_t i = 0; i < json_array_size(frames); i++) {
         json_t *const frame = json_array_get(frames, i);
-        const bool done = string_at(frame, "function", NULL) || string_at(frame, "file", NULL) ||
-                          is_inlined(frame) || (i > 0 && is_inlined(json_array_get(frames, i - 1)));
-        add_frame(resolved, frame, done ? NULL : places_of(resolver, frame));
+        void **const calls = identity_map_slot(&resolver->expansions, frame);
+        if (!*calls)
+            *calls = name_frame(resolver, frame, previous);
+        json_array_extend(resolved, *calls);
+        json_array_append(resolved, frame);
+        previous = frame;
     }
     json_object_set_new(site, "frames", resolved);
 }
 
-static void resolve_sites(const struct resolver *resolver, const json_t *sites)
+static void resolve_sites(struct resolver *resolver, const json_t *sites)
 {
     for (size_t i = 0; i < json_array_size(sites); i++)
         resolve_site(resolver, json_array_get(sites, i));
 }
 
+static void release(void *value)
+{
+    json_decref(value);
+}
+
 void resolve_frames(json_t *report, const char *debug_folder)
 {
     const size_t module_count = json_array_size(json_object_get(report, "modules"));
-    const struct resolver resolver = {report, debug_folder,
-                                      allocated(calloc(module_count + 1, sizeof(struct module *)))};
+    struct resolver resolver = {
+        .report = report,
+        .debug_folder = debug_folder,
+        .modules = allocated(calloc(module_count + 1, sizeof(struct module *))),
+    };
     const json_t *const sites = json_object_get(report, "sites");
-    resolve_sites(&resolver, sites);
     for (size_t i = 0; i < json_array_size(sites); i++) {
-        const json_t *const touches = json_object_get(json_array_get(sites, i), "touches");
-        resolve_sites(&resolver, json_object_get(touches, "code"));
+        json_t *const site = json_array_get(sites, i);
+        progress_show("finding names", i, json_array_size(sites));
+        resolve_site(&resolver, site);
+        resolve_sites(&resolver, json_object_get(json_object_get(site, "touches"), "code"));
     }
     resolve_sites(&resolver, managed_part(report, "conservative_sites"));
     resolve_sites(&resolver, managed_part(report, "load_sites"));
     for (size_t i = 0; i < module_count; i++)
         module_close(resolver.modules[i]);
     free(resolver.modules);
+    identity_map_free(&resolver.expansions, release);
+    progress_end();
 }
