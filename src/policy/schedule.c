@@ -5,6 +5,7 @@ static const double sensor_budget = 0.004;
 static const double watch_budget = 0.005;
 static const double collapse_budget = 0.002;
 static const double report_budget = 0.001;
+static const double timeline_budget = 0.0005;
 
 /* The first few rounds are short whatever they cost: the heap is often still loading in the very
  * first, and first verdicts should come soon. */
@@ -39,6 +40,14 @@ struct duration report_interval(size_t reports_done, struct duration cpu)
 {
     const struct duration wanted = milliseconds(reports_done < 4 ? 1000 << reports_done : 10000);
     return paced(wanted, reports_done, cpu, report_budget);
+}
+
+/* A long step takes many points, to find its peak. A thread that wakes each second must not just
+ * miss its turn. */
+struct duration point_interval(size_t points, struct duration step, struct duration cpu)
+{
+    const struct duration longest = milliseconds(900);
+    return paced(step.ns < longest.ns ? step : longest, points, cpu, timeline_budget);
 }
 
 /* Debt is carried over, since one collapse can cost several windows' worth. */

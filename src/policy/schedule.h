@@ -34,6 +34,9 @@ struct duration watch_allowance(size_t threads);
 /* The time until the next automatic report, when writing the last one took `cpu`. */
 struct duration report_interval(size_t reports_done, struct duration cpu);
 
+/* The least time until the timeline's next point, when taking the last one took `cpu`. */
+struct duration point_interval(size_t points, struct duration step, struct duration cpu);
+
 /* The most that collapse_allowance saves up, and what a process starts with. */
 #define COLLAPSE_SAVINGS ((struct duration){12000000})
 

@@ -19,6 +19,11 @@ enum {
 /* Not on the stack, which at exit may be a signal handler's. */
 static char scratch[PATH_MAX];
 
+static struct duration elapsed(const struct document *document)
+{
+    return time_between(document->identity->started, document->now->taken_at);
+}
+
 static void write_process(struct json_writer *json, const struct document *document)
 {
     const struct identity *const identity = document->identity;
@@ -31,7 +36,7 @@ static void write_process(struct json_writer *json, const struct document *docum
         json_string(json, NULL, identity->command + at);
     json_close_list(json);
     json_number(json, "started_at", identity->started_unix_seconds);
-    json_seconds(json, "elapsed_seconds", time_between(identity->started, document->now->taken_at));
+    json_seconds(json, "elapsed_seconds", elapsed(document));
     json_string(json, "reason", document->reason);
     json_close_object(json);
 }
@@ -50,8 +55,8 @@ static void write_options(struct json_writer *json, const struct options *option
 /* Of no bytes, none are hot; but only a sensor that has run can say so. */
 static void write_usage(struct json_writer *json, struct usage usage)
 {
-    const bool measured = usage.hot_bytes + usage.cold_bytes > 0 ||
-                          (usage.live_bytes == 0 && sensor_statistics().windows > 0);
+    const bool measured =
+        has_verdict(usage) || (usage.live_bytes == 0 && sensor_statistics().windows > 0);
     json_number(json, "live_bytes", usage.live_bytes);
     json_number_if(json, "hot_bytes", measured, usage.hot_bytes);
     json_number_if(json, "cold_bytes", measured, usage.cold_bytes);
@@ -78,6 +83,18 @@ static void write_totals(struct json_writer *json, const struct document *docume
     json_seconds(json, "elapsed_seconds",
                  time_between(document->identity->started, document->peak->taken_at));
     write_figures(json, document->peak);
+    json_close_object(json);
+}
+
+static void write_timeline(struct json_writer *json, const struct document *document)
+{
+    if (document->timeline->series.count == 0) {
+        json_null(json, "timeline");
+        return;
+    }
+    json_open_object(json, "timeline");
+    write_points(json, document->timeline, document->now, elapsed(document));
+    write_history_times(json, document->history, elapsed(document));
     json_close_object(json);
 }
 
@@ -190,6 +207,7 @@ static void write_site(struct json_writer *json, const struct document *document
     } else {
         json_null(json, "at_peak");
     }
+    write_site_history(json, document->history, id, site->usage);
     json_close_object(json);
 }
 
@@ -216,6 +234,7 @@ void document_write(struct json_writer *json, const struct document *document)
     write_process(json, document);
     write_options(json, document->options);
     write_totals(json, document);
+    write_timeline(json, document);
     write_sensor(json, document);
     write_collections(json);
     write_managed_heap(json);

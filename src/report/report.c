@@ -1,15 +1,19 @@
 #include "report/report.h"
 
+#include "base/atomic.h"
 #include "base/notes.h"
 #include "base/settings.h"
 #include "malloc/footprint.h"
 #include "managed/mutator.h"
+#include "os/process.h"
+#include "policy/schedule.h"
 #include "report/document.h"
 #include "report/load_sites.h"
 
 #include <errno.h>
 
 static struct identity identity;
+static _Atomic int64_t next_point_ns;
 
 /* Guards all below. A signal handler may exit while its own thread holds it. */
 static struct lock lock = LOCK_INITIALIZER(LOCK_REPORT);
@@ -19,6 +23,8 @@ static bool is_final;
 static size_t largest_footprint;
 static struct snapshot now;
 static struct snapshot peak;
+static struct timeline timeline;
+static struct history history;
 static struct atomic_file file;
 static struct json_writer json;
 static char path[PATH_MAX];
@@ -48,8 +54,8 @@ static int write_file(enum report_reason reason, const char *exact_path,
     snapshot_take(&now);
     atomic_file_open(&file, path);
     json_begin(&json, &file);
-    document_write(&json, &(struct document){&identity, &settings, &now, &peak, reasons[reason],
-                                             background_cpu});
+    document_write(&json, &(struct document){&identity, &settings, &now, &peak, &timeline, &history,
+                                             reasons[reason], background_cpu});
     json_end(&json);
     return atomic_file_commit(&file);
 }
@@ -93,6 +99,23 @@ void report_remember_if_peak(void)
     lock_release(&lock);
 }
 
+void report_extend_timeline(void)
+{
+    if (!has_come((struct moment){load_relaxed(&next_point_ns)}, clock_now()) || !lock_try(&lock))
+        return;
+    store_relaxed(&next_point_ns, INT64_MAX); /* for a child that is forked meanwhile */
+    const struct duration cpu_before = clock_thread_cpu();
+    snapshot_take(&now);
+    const struct duration elapsed = time_between(identity.started, now.taken_at);
+    timeline_add(&timeline, measure_point(&now, elapsed, &timeline.mark));
+    history_add(&history, &now, elapsed);
+    const struct duration cpu = {clock_thread_cpu().ns - cpu_before.ns};
+    const struct duration rest =
+        point_interval(timeline.series.count, series_step(&timeline.series), cpu);
+    store_relaxed(&next_point_ns, moment_after(now.taken_at, rest).ns);
+    lock_release(&lock);
+}
+
 void report_reset_in_child(void)
 {
     lock_init(&lock, LOCK_REPORT);
@@ -101,4 +124,10 @@ void report_reset_in_child(void)
     largest_footprint = 0;
     peak.taken_at = (struct moment){0};
     peak.site_count = 0;
+    pause_mark_reset_in_child(&timeline.mark);
+    /* Most processes have no timeline, and are spared the page faults. */
+    if (atomic_exchange(&next_point_ns, 0) != 0) {
+        timeline.series = history.series = (struct series){0};
+        history.row_count = 0;
+    }
 }

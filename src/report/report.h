@@ -26,4 +26,7 @@ int report_write(enum report_reason reason, const char *path, struct duration ba
  * before they exit, which would leave the last report with nothing to say. */
 void report_remember_if_peak(void);
 
+/* Adds a point if one is due. For our own threads, whenever they are awake anyway. */
+void report_extend_timeline(void);
+
 void report_reset_in_child(void);

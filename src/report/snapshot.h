@@ -14,6 +14,11 @@ struct usage {
     size_t cold_bytes;
 };
 
+static inline bool has_verdict(struct usage usage)
+{
+    return usage.hot_bytes + usage.cold_bytes > 0;
+}
+
 enum placement {
     PLACED_IN_SHARED_SLABS,
     PLACED_IN_OWN_SLABS,

@@ -89,6 +89,8 @@ struct moment chores_run(bool may_open_files)
     }
     if (may_open_files && settings.sensor == SENSOR_MPROTECT)
         next = earlier(next, profile_watch(due.window));
+    if (may_open_files)
+        report_extend_timeline();
     if (may_open_files && report_is_wanted() && settings.report_interval.ns != 0)
         next = earlier(next, report_when_due(first_report));
     count_cpu_time();

@@ -22,6 +22,7 @@ static bool has_malloc_heap;
 /* Where the malloc heap has no thread to write periodic reports, the collector's does. */
 static void report_from_collector(void)
 {
+    report_extend_timeline();
     if (!background_is_running())
         chores_report_alone();
     if (settings.record_load_sites[0])
