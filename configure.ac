@@ -35,6 +35,7 @@ AC_DEFUN([HOTHEAP_REQUIRE],
 
 HOTHEAP_REQUIRE([JEMALLOC], [jemalloc >= 5.3], [libjemalloc-dev])
 HOTHEAP_REQUIRE([LIBUNWIND], [libunwind-generic], [libunwind-dev])
+HOTHEAP_REQUIRE([NUMA], [numa], [libnuma-dev])
 HOTHEAP_REQUIRE([LIBDW], [libdw], [libdw-dev])
 HOTHEAP_REQUIRE([JANSSON], [jansson], [libjansson-dev])
 AC_CHECK_LIB([iberty], [cplus_demangle], [AC_SUBST([LIBIBERTY_LIBS], [-liberty])],

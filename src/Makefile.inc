@@ -7,7 +7,7 @@ liboptions_la_SOURCES = \
 	src/base/quantity.c src/base/quantity.h \
 	src/base/spelling.c src/base/spelling.h \
 	src/base/text.c src/base/text.h \
-	src/base/duration.h src/base/macros.h
+	src/base/duration.h src/base/macros.h src/base/node.h
 
 # The layers, from the bottom up. Each calls only those before it.
 noinst_LTLIBRARIES += libruntime.la
@@ -30,6 +30,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/event.c src/os/event.h \
 	src/os/late_key.c src/os/late_key.h \
 	src/os/modules.c src/os/modules.h \
+	src/os/numa.c src/os/numa.h \
 	src/os/proc.c src/os/proc.h \
 	src/os/process.c src/os/process.h \
 	src/os/resources.c src/os/resources.h \
@@ -38,6 +39,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/side_stack.c src/os/side_stack.h \
 	src/os/symbol_redirect.c src/os/symbol_redirect.h \
 	src/os/thread.c src/os/thread.h \
+	src/os/topology.c src/os/topology.h \
 	src/os/unwind_rule.h \
 	src/os/unwinder.c src/os/unwinder.h \
 	src/os/swap.c src/os/swap.h \

@@ -25,6 +25,16 @@ static const struct note_text texts[NOTE_COUNT] = {
     [NOTE_WATCH_POSTPONED] = {"watch_postponed",
                               "for a while some thread could not be guarded, "
                               "so the accessed-bit sensor stood in for mprotect"},
+    [NOTE_NO_NUMA] = {"no_numa",
+                      "libnuma is missing or a NUMA call was refused, so the kernel places memory"},
+    [NOTE_NUMA_FILTERED] =
+        {"numa_filtered",
+         "a seccomp filter might kill for NUMA calls, so none is made unless numa is set"},
+    [NOTE_NUMA_POLICY] = {"numa_policy",
+                          "the process has a memory policy, which decides where memory goes"},
+    [NOTE_BAD_NODE] = {"bad_node",
+                       "the node for cold memory is missing or not allowed, so it is not used"},
+    [NOTE_NODE_FULL] = {"node_full", "a node was full, so some pages stay where they are"},
     [NOTE_SECCOMP] = {"seccomp", "the program installed a seccomp filter, which ends sensing, "
                                  "demotion and reports"},
     [NOTE_TABLE_FULL] = {"table_full",

@@ -1,5 +1,6 @@
 #include "base/option_kinds.h"
 
+#include "base/node.h"
 #include "base/quantity.h"
 #include "base/spelling.h"
 
@@ -238,10 +239,59 @@ static bool has_prefix(struct slice value, const char *word, struct slice *rest)
     return spelled_as(slice_trim((struct slice){value.start, length}), word);
 }
 
+static bool parse_node(struct slice typed, int *node, struct text *hint)
+{
+    double number;
+    if (!parse_number(typed, &number) || number >= NODE_ID_LIMIT || number != (int)number) {
+        text_add(hint, "expected a node's number, as in 'node:2'");
+        return false;
+    }
+    *node = (int)number;
+    return true;
+}
+
+static void show_node(int node, struct text *text)
+{
+    text_add(text, "node:");
+    text_add_decimal(text, (uint64_t)node);
+}
+
+static bool parse_cold_pages(const struct option_spec *spec, struct slice value, void *field,
+                             struct text *hint)
+{
+    struct cold_pages_choice *const choice = field;
+    struct slice node;
+    if (!has_prefix(value, "node", &node))
+        return parse_choice(spec, value, &choice->kind, hint);
+    if (!parse_node(node, &choice->node, hint))
+        return false;
+    choice->kind = COLD_PAGES_NODE;
+    return true;
+}
+
+static void show_cold_pages(const struct option_spec *spec, const void *field, struct text *text)
+{
+    const struct cold_pages_choice *const choice = field;
+    if (choice->kind == COLD_PAGES_NODE)
+        show_node(choice->node, text);
+    else
+        show_choice(spec, &choice->kind, text);
+}
+
+const struct option_kind option_cold_pages = {parse_cold_pages, show_cold_pages,
+                                              "advise|pageout|node:N|off"};
+
 static bool parse_storage(const struct option_spec *spec, struct slice value, void *field,
                           struct text *hint)
 {
     struct cold_storage_choice *const choice = field;
+    struct slice node;
+    if (has_prefix(value, "node", &node)) {
+        if (!parse_node(node, &choice->node, hint))
+            return false;
+        choice->kind = COLD_STORAGE_NODE;
+        return true;
+    }
     struct slice folder;
     if (!has_prefix(value, "file", &folder))
         return parse_choice(spec, value, &choice->kind, hint);
@@ -258,16 +308,18 @@ static bool parse_storage(const struct option_spec *spec, struct slice value, vo
 static void show_storage(const struct option_spec *spec, const void *field, struct text *text)
 {
     const struct cold_storage_choice *const choice = field;
-    if (choice->kind != COLD_STORAGE_FILE) {
+    if (choice->kind == COLD_STORAGE_FILE) {
+        text_add(text, "file:");
+        text_add(text, choice->folder);
+    } else if (choice->kind == COLD_STORAGE_NODE) {
+        show_node(choice->node, text);
+    } else {
         show_choice(spec, &choice->kind, text);
-        return;
     }
-    text_add(text, "file:");
-    text_add(text, choice->folder);
 }
 
 const struct option_kind option_storage = {parse_storage, show_storage,
-                                           "compress|plain|file:DIR|off"};
+                                           "compress|plain|file:DIR|node:N|off"};
 
 struct slice take_name(struct slice *names)
 {

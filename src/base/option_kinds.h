@@ -19,8 +19,9 @@ extern const struct option_kind option_size;     /* a size_t of at least 1 MiB; 
 extern const struct option_kind option_count_of; /* a size_t from 1 to 64; 0 for auto */
 extern const struct option_kind option_fraction; /* a double from 0 to 1; negative for auto */
 extern const struct option_kind option_storage;  /* a struct cold_storage_choice */
-extern const struct option_kind option_path;     /* char[PATH_MAX] with %p, %e and %t */
-extern const struct option_kind option_names;    /* char[PATH_MAX]: see take_name; empty for all */
+extern const struct option_kind option_cold_pages;
+extern const struct option_kind option_path;  /* char[PATH_MAX] with %p, %e and %t */
+extern const struct option_kind option_names; /* char[PATH_MAX]: see take_name; empty for all */
 
 /* A struct load_sites_choice. */
 extern const struct option_kind option_load_sites;

@@ -1,5 +1,6 @@
 #include "base/options.h"
 
+#include "base/bits.h"
 #include "base/option_kinds.h"
 #include "base/spelling.h"
 
@@ -17,12 +18,16 @@ const struct option_spec option_specs[] = {
      .help = "how often to rewrite the report while the program runs"},
     {OPTION(sensor, option_choice), CHOICES("accessed", "mprotect", "off"),
      .default_value = "accessed", .help = "how to tell hot memory from cold"},
-    {OPTION(cold_pages, option_choice), CHOICES("advise", "pageout", "off"),
+    {OPTION(cold_pages, option_cold_pages), CHOICES("advise", "pageout", "off"),
      .default_value = "advise", .help = "what becomes of idle pages"},
     {OPTION(cold_after, option_duration), .default_value = "30s",
      .help = "how long memory must be idle before it is demoted or frozen"},
     {OPTION(huge_pages, option_switch), .default_value = "on",
      .help = "whether dense hot memory may get huge pages"},
+    {OPTION(numa, option_choice), CHOICES("local", "migrate", "off"), .default_value = "local",
+     .help = "whether memory lies on the node of its users; migrate moves malloc's pages too"},
+    {OPTION(numa_scheme, option_choice), CHOICES("auto", "aggressive", "hybrid", "relaxed"),
+     .default_value = "auto", .help = "how the collector's threads share work between nodes"},
     {OPTION(gc, option_choice), CHOICES("off", "find-leaks", "reclaim"), .default_value = "off",
      .help = "whether to report the blocks from malloc that nothing points to, or free them too"},
     {OPTION(gc_exact, option_switch), .default_value = "off",
@@ -72,6 +77,7 @@ const struct option_spec option_specs[] = {
 };
 
 const size_t option_count = COUNT_OF(option_specs);
+_Static_assert(COUNT_OF(option_specs) <= 64, "each needs a bit of `given`");
 
 static const struct option_spec *nearest_spec(struct slice name)
 {
@@ -106,6 +112,7 @@ bool options_set(struct options *options, struct slice name, struct slice value,
         text_add(&hint, "expected ");
         option_add_syntax(&hint, spec);
     } else if (spec->kind->parse(spec, value, (char *)options + spec->offset, &hint)) {
+        options->given |= bit((size_t)(spec - option_specs));
         return true;
     }
     text_add(problem, "bad value ");
@@ -117,8 +124,14 @@ bool options_set(struct options *options, struct slice name, struct slice value,
     return false;
 }
 
+bool option_is_given(const struct options *options, const char *name)
+{
+    return options->given & bit((size_t)(nearest_spec(slice_of(name)) - option_specs));
+}
+
 void options_set_defaults(struct options *options)
 {
+    options->given = 0;
     char unused[1];
     struct text problem = text_in(unused, sizeof unused);
     for (const struct option_spec *spec = option_specs; spec < option_specs + option_count; spec++)

@@ -12,10 +12,29 @@ enum sensor_choice {
     SENSOR_OFF,
 };
 
-enum cold_pages_choice {
+enum cold_pages_kind {
     COLD_PAGES_ADVISE,
     COLD_PAGES_PAGEOUT,
     COLD_PAGES_OFF,
+    COLD_PAGES_NODE,
+};
+
+struct cold_pages_choice {
+    enum cold_pages_kind kind;
+    int node; /* the kernel's number */
+};
+
+enum numa_choice {
+    NUMA_LOCAL,
+    NUMA_MIGRATE,
+    NUMA_OFF,
+};
+
+enum numa_scheme {
+    SCHEME_AUTO,
+    SCHEME_AGGRESSIVE,
+    SCHEME_HYBRID,
+    SCHEME_RELAXED,
 };
 
 enum cold_storage_kind {
@@ -23,10 +42,12 @@ enum cold_storage_kind {
     COLD_STORAGE_PLAIN,
     COLD_STORAGE_OFF,
     COLD_STORAGE_FILE,
+    COLD_STORAGE_NODE,
 };
 
 struct cold_storage_choice {
     enum cold_storage_kind kind;
+    int node;              /* the kernel's number */
     char folder[PATH_MAX]; /* of files */
 };
 
@@ -70,10 +91,14 @@ struct load_sites_choice {
 };
 
 struct options {
+    uint64_t given; /* a bit for each row of the table */
+
     enum sensor_choice sensor;
-    enum cold_pages_choice cold_pages;
+    struct cold_pages_choice cold_pages;
     struct duration cold_after;
     bool huge_pages;
+    enum numa_choice numa;
+    enum numa_scheme numa_scheme;
 
     enum gc_choice gc;
     bool gc_exact;
@@ -130,6 +155,9 @@ void options_set_defaults(struct options *options);
  * that names the cause and the nearest valid spelling. */
 bool options_set(struct options *options, struct slice name, struct slice value,
                  struct text *problem);
+
+/* Whether the user has set it, even if to the default. */
+bool option_is_given(const struct options *options, const char *name);
 
 /* Applies "name=value,name=value", where a backslash makes the next comma or backslash part of the
  * value. Calls `complain` for each bad entry, applies the rest, and returns whether all were good.

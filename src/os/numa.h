@@ -3,24 +3,12 @@
 #pragma once
 
 #include "base/atomic.h"
+#include "base/node.h"
 #include "base/range.h"
 
-enum {
-    MAX_NODES = 16
-};
-
-/* Counts from 0 without gaps, whatever the kernel's numbers are. */
-struct node {
-    uint8_t index;
-};
-
-static inline bool same_node(struct node a, struct node b)
-{
-    return a.index == b.index;
-}
-
 /* The nodes whose memory the process may use. The first `homes` are those that threads allocate on;
- * the others have no processors. Both are 1 with numa=off or a memory policy. Written once. */
+ * the others have no processors. With numa=off or a memory policy there is one home. Written once.
+ */
 extern HIDDEN struct node_counts {
     _Atomic uint8_t all;
     _Atomic uint8_t homes;
@@ -55,8 +43,8 @@ bool numa_find_tier(int id, struct node *node);
 
 /* The rest return false if the kernel refuses, and leave a note. */
 
-/* Pages of the range that are faulted in from now on come from `node` unless it is full. Ranges with
- * different nodes are different mappings. */
+/* Pages of the range that are faulted in from now on come from `node` unless it is full. Ranges
+ * with different nodes are different mappings. */
 bool numa_prefer(struct range range, struct node node);
 
 /* A page of a batch, and the kernel's number for its node, or minus an errno. */
@@ -73,5 +61,10 @@ struct page_batch {
 bool numa_locate(struct page_batch *batch);
 bool numa_move(struct page_batch *batch, struct node node);
 
-/* Keeps the calling thread on the processors of a home. */
-bool numa_run_on(struct node home);
+/* Our threads run only where some thread of the program may, which respects taskset and numactl.
+ * This adds the calling thread's processors to those. */
+void numa_offer_processors(void);
+struct node_set numa_homes_to_run_on(void);
+
+/* Keeps the calling thread on the offered processors of these homes. */
+bool numa_run_on(struct node_set homes);

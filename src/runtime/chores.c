@@ -52,7 +52,7 @@ static struct moment sense_when_due(void)
         due.window = sensor_turn_window(&settings);
         if (sensor_statistics().windows > windows) {
             report_remember_if_peak();
-            if (settings.cold_pages == COLD_PAGES_PAGEOUT)
+            if (settings.cold_pages.kind == COLD_PAGES_PAGEOUT)
                 page_out_plan(settings.cold_after);
         }
     }

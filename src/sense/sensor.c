@@ -78,7 +78,7 @@ static struct duration close_window(const struct options *options)
             collapsing.ns += huge_runs_judge(&probe->span, &probe->usage).ns;
     }
     verdicts_close_window(window_start);
-    if (options->cold_pages == COLD_PAGES_ADVISE)
+    if (options->cold_pages.kind == COLD_PAGES_ADVISE)
         demote_idle_groups(now, options->cold_after);
 
     statistics.probes += window.count;
