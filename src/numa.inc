@@ -1,1 +1,2 @@
 numa_sources =
+numa_sources += src/pages/migrations.c src/pages/migrations.h

@@ -18,8 +18,8 @@ from workloads.command import Command
 BUSYBOX = Path("/guest/busybox")
 SWAP_MODULES = ("lzo-rle", "zram")
 
-# ldd cannot see these: hotheap opens the first with dlopen, and glibc the second.
-OPENED_LIBRARIES = ("libunwind-x86_64.so.8", "libgcc_s.so.1")
+# ldd cannot see these: hotheap opens the first two with dlopen, and glibc the last.
+OPENED_LIBRARIES = ("libunwind-x86_64.so.8", "libnuma.so.1", "libgcc_s.so.1")
 
 # With its own balancing off, the kernel leaves pages on the node where they were put. Its check of
 # the timer fails when the host is busy.
