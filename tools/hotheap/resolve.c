@@ -63,21 +63,19 @@ static json_t *name_frame(const struct resolver *resolver, json_t *frame, const 
     return calls;
 }
 
-static void resolve_site(struct resolver *resolver, json_t *site)
+static void resolve_site(struct resolver *resolver, const json_t *site)
 {
-    const json_t *const frames = json_object_get(site, "frames");
-    json_t *const resolved = json_array();
+    json_t *const frames = json_object_get(site, "frames");
     const json_t *previous = NULL;
     for (size_t i = 0; i < json_array_size(frames); i++) {
         json_t *const frame = json_array_get(frames, i);
         void **const calls = identity_map_slot(&resolver->expansions, frame);
         if (!*calls)
             *calls = name_frame(resolver, frame, previous);
-        json_array_extend(resolved, *calls);
-        json_array_append(resolved, frame);
+        for (size_t call = 0; call < json_array_size(*calls); call++)
+            json_array_insert(frames, i++, json_array_get(*calls, call));
         previous = frame;
     }
-    json_object_set_new(site, "frames", resolved);
 }
 
 static void resolve_sites(struct resolver *resolver, const json_t *sites)
@@ -101,7 +99,7 @@ void resolve_frames(json_t *report, const char *debug_folder)
     };
     const json_t *const sites = json_object_get(report, "sites");
     for (size_t i = 0; i < json_array_size(sites); i++) {
-        json_t *const site = json_array_get(sites, i);
+        const json_t *const site = json_array_get(sites, i);
         progress_show("finding names", i, json_array_size(sites));
         resolve_site(&resolver, site);
         resolve_sites(&resolver, json_object_get(json_object_get(site, "touches"), "code"));

@@ -55,10 +55,10 @@ static char *key_problem(struct checker *checker, const json_t *value, const str
 
 static char *value_problem(struct checker *checker, const json_t *value, const struct key *key)
 {
-    if (!has_type(checker, value, key->type))
-        return formatted(" must be %s", type_rules[key->type].description);
     if (key->members == frame_keys && !is_new_frame(checker, value))
         return NULL;
+    if (!has_type(checker, value, key->type))
+        return formatted(" must be %s", type_rules[key->type].description);
     for (const struct key *member = key->members; member && member->name; member++) {
         char *const inner = key_problem(checker, json_object_get(value, member->name), member);
         if (inner) {
@@ -79,6 +79,8 @@ static char *key_problem(struct checker *checker, const json_t *value, const str
     if (!json_is_array(value))
         return copy_of(" must be a list");
     const size_t length = json_array_size(value);
+    if (key->longest && length > key->longest)
+        return formatted(" has %zu entries: the limit is %zu", length, key->longest);
     if (key->shape == SERIES && length != checker->series_length)
         return formatted(" has %zu entries, but timeline.history_seconds has %zu", length,
                          checker->series_length);

@@ -52,6 +52,8 @@ static json_t *key_schema(const struct key *key)
         return value_schema(key, !key->required);
     json_t *const schema = of_type("array", !key->required);
     json_object_set_new(schema, "items", value_schema(key, key->shape == SERIES));
+    if (key->longest)
+        json_object_set_new(schema, "maxItems", json_integer((json_int_t)key->longest));
     return schema;
 }
 /* NOLINTEND(misc-no-recursion) */

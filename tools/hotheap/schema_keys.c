@@ -20,12 +20,10 @@ const struct type_rule type_rules[] = {
 #define NODE(key) KEY(key, .type = KEY_NODE)
 #define STRING(key) KEY(key, .type = KEY_STRING)
 #define BOOLEAN(key) KEY(key, .type = KEY_BOOLEAN)
-#define OBJECT(key, keys) KEY(key, .type = KEY_OBJECT, .members = (keys))
-#define LIST(key, keys) KEY(key, .type = KEY_OBJECT, .members = (keys), .shape = LIST_OF_VALUES)
-#define REQUIRED_LIST(key, keys) \
-    KEY(key, .type = KEY_OBJECT, .members = (keys), .shape = LIST_OF_VALUES, .required = true)
+#define OBJECT(key, ...) KEY(key, .type = KEY_OBJECT, .members = __VA_ARGS__)
+#define LIST(key, ...) KEY(key, .type = KEY_OBJECT, .shape = LIST_OF_VALUES, .members = __VA_ARGS__)
 
-#define FRAMES REQUIRED_LIST("frames", frame_keys)
+#define FRAMES LIST("frames", frame_keys, .required = true, .longest = 1024)
 #define TEMPERATURES COUNT("live_bytes"), COUNT("hot_bytes"), COUNT("cold_bytes")
 #define TOTALS COUNT("resident_bytes"), COUNT("heap_bytes"), TEMPERATURES
 #define FAULTS COUNT("reads"), COUNT("writes")
@@ -67,14 +65,15 @@ static const struct key timeline[] = {
         COUNT("managed_live_bytes"), COUNT("managed_hot_bytes"), COUNT("managed_cold_bytes"),
         COUNT("frozen_bytes"),
         COUNT("pauses"), SECONDS("pause_seconds"), SECONDS("longest_pause_seconds"))),
-    KEY("history_seconds", .type = KEY_SECONDS, .shape = LIST_OF_VALUES),
+    KEY("history_seconds", .type = KEY_SECONDS, .shape = LIST_OF_VALUES, .longest = 1024),
     {0},
 };
 
 static const struct key numa[] = {
     LIST("nodes", KEYS(
         NODE("id"), BOOLEAN("has_processors"),
-        COUNT("resident_bytes"), COUNT("malloc_bytes"), COUNT("managed_bytes"))),
+        COUNT("resident_bytes"), COUNT("malloc_bytes"), COUNT("managed_bytes")),
+        .longest = 1024),
     LIST("accesses", KEYS(
         NODE("thread_node"), NODE("memory_node"),
         COUNT("malloc_samples"), COUNT("managed_samples"))),
@@ -158,7 +157,7 @@ static const struct key document[] = {
     OBJECT("page_out", page_out),
     LIST("notes", KEYS(STRING("code"), STRING("message"))),
     LIST("modules", KEYS(STRING("path"), STRING("path_hex"), STRING("build_id"))),
-    REQUIRED_LIST("sites", site),
+    LIST("sites", site, .required = true),
     {0},
 };
 /* clang-format on */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 
 enum {
     SCHEMA_VERSION = 1
@@ -35,6 +36,7 @@ enum key_shape {
 struct key {
     const char *name;
     const struct key *members; /* of an object; the last has no name */
+    size_t longest;            /* of a list; 0 for no limit */
     enum key_type type;
     enum key_shape shape;
     bool required;
