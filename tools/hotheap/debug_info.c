@@ -1,10 +1,12 @@
 #include "debug_info.h"
 
 #include "memory.h"
+#include "progress.h"
 #include "ranges.h"
+#include "terminal.h"
 
 #include <dwarf.h>
-#include <elfutils/libdw.h>
+#include <elfutils/libdwelf.h>
 #include <stdbool.h>
 #include <stdlib.h>
 
@@ -20,6 +22,8 @@ struct unit {
 /* libdw's own look-up by address needs .debug_aranges, which clang does not write. */
 struct debug_info {
     Dwarf *dwarf;
+    struct elf_file shared_file; /* made by dwz */
+    Dwarf *shared;
     struct ranges unit_ranges;
     struct unit *units;
     size_t unit_count;
@@ -32,13 +36,45 @@ static void add_ranges(struct ranges *ranges, Dwarf_Die *entry, size_t item)
         ranges_add(ranges, (struct range){.start = start, .end = end, .item = item});
 }
 
-struct debug_info *debug_info_open(Elf *elf)
+static Dwarf *dwarf_of(struct elf_file file)
 {
-    Dwarf *const dwarf = elf ? dwarf_begin_elf(elf, DWARF_C_READ, NULL) : NULL;
+    return file.elf ? dwarf_begin_elf(file.elf, DWARF_C_READ, NULL) : NULL;
+}
+
+/* Left to itself, libdw takes any file that has the right name, and its strings are wrong names. */
+static bool attach_shared_file(struct debug_info *info, struct elf_file file,
+                               struct search_path search)
+{
+    const char *link;
+    const void *bytes;
+    const ssize_t length = dwelf_dwarf_gnu_debugaltlink(info->dwarf, &link, &bytes);
+    if (length <= 0)
+        return true;
+    char *const build_id = build_id_text(bytes, (size_t)length);
+    info->shared_file = open_shared_debug_file(search, build_id, file, link);
+    free(build_id);
+    info->shared = dwarf_of(info->shared_file);
+    if (info->shared) {
+        dwarf_setalt(info->dwarf, info->shared);
+        return true;
+    }
+    progress_end();
+    say("warning: %s: it needs %s, which is missing or has changed; its frames get no lines",
+        file.path, link);
+    return false;
+}
+
+struct debug_info *debug_info_open(struct elf_file file, struct search_path search)
+{
+    Dwarf *const dwarf = dwarf_of(file);
     if (!dwarf)
         return NULL;
     struct debug_info *const info = allocated(calloc(1, sizeof *info));
     info->dwarf = dwarf;
+    if (!attach_shared_file(info, file, search)) {
+        debug_info_close(info);
+        return NULL;
+    }
     Dwarf_Die root, split;
     uint8_t type;
     for (Dwarf_CU *unit = NULL;
@@ -65,6 +101,8 @@ void debug_info_close(struct debug_info *info)
     free(info->units);
     free(info->unit_ranges.all);
     dwarf_end(info->dwarf);
+    dwarf_end(info->shared);
+    elf_file_close(&info->shared_file);
     free(info);
 }
 

@@ -2,7 +2,7 @@
  * debuginfod servers for missing files. */
 #pragma once
 
-#include <gelf.h>
+#include "debug_files.h"
 
 /* The strings belong to the debug information. Any may be NULL, and the line 0. */
 struct source_place {
@@ -16,8 +16,9 @@ enum {
     MAX_INLINE_DEPTH = 64
 };
 
-/* NULL if `elf` is NULL or has no DWARF. The file must outlive the result. */
-struct debug_info *debug_info_open(Elf *elf);
+/* NULL if the file is not open or has no DWARF, and after a warning if part of that is missing.
+ * The file must outlive the result. */
+struct debug_info *debug_info_open(struct elf_file file, struct search_path search);
 void debug_info_close(struct debug_info *info);
 
 /* Fills in the calls that were inlined at an address, innermost first, and then the function that

@@ -11,16 +11,22 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char system_debug_folder[] = "/usr/lib/debug";
+/* The path comes from a report. Opening a device or a FIFO can block or have effects, and so can
+ * reading the files of /proc, which claim to be empty. */
+static int open_plain_file(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return -1;
+    errno = ENOEXEC;
+    return S_ISREG(status.st_mode) && status.st_size > EI_NIDENT
+               ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY)
+               : -1;
+}
 
 Elf *elf_file_open(const char *path)
 {
-    /* The path comes from a report, and opening a device or a FIFO can block or have effects. */
-    struct stat status;
-    if (stat(path, &status) != 0)
-        return NULL;
-    errno = ENOEXEC;
-    const int descriptor = S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    const int descriptor = open_plain_file(path);
     if (descriptor < 0)
         return NULL;
     elf_version(EV_CURRENT);
@@ -34,56 +40,36 @@ Elf *elf_file_open(const char *path)
     return elf;
 }
 
+struct elf_file elf_file_at(char *path)
+{
+    Elf *const elf = elf_file_open(path);
+    if (!elf)
+        free(path);
+    return (struct elf_file){elf, elf ? path : NULL};
+}
+
+void elf_file_close(struct elf_file *file)
+{
+    elf_end(file->elf);
+    free(file->path);
+    *file = (struct elf_file){0};
+}
+
+char *build_id_text(const void *bytes, size_t length)
+{
+    struct text hex = text_in(allocated(malloc(2 * length + 1)), 2 * length + 1);
+    text_add_hex_bytes(&hex, bytes, length);
+    return hex.buffer;
+}
+
 bool elf_file_has_build_id(Elf *elf, const char *build_id)
 {
     const void *bytes;
     const ssize_t length = dwelf_elf_gnu_build_id(elf, &bytes);
     if (length <= 0 || !build_id)
         return length <= 0 && !build_id;
-    char buffer[256];
-    struct text hex = text_in(buffer, sizeof buffer);
-    text_add_hex_bytes(&hex, bytes, (size_t)length);
-    return strcasecmp(buffer, build_id) == 0;
-}
-
-/* Frees the path. */
-static Elf *open_if_matching(char *path, const char *build_id)
-{
-    Elf *const elf = elf_file_open(path);
-    free(path);
-    if (elf && elf_file_has_build_id(elf, build_id))
-        return elf;
-    elf_end(elf);
-    return NULL;
-}
-
-static Elf *open_by_build_id(const char *folder, const char *build_id)
-{
-    return open_if_matching(formatted("%s/.build-id/%.2s/%s.debug", folder, build_id, build_id + 2),
-                            build_id);
-}
-
-static Elf *open_by_link(Elf *binary, const char *path, const char *build_id)
-{
-    GElf_Word checksum;
-    const char *const name = dwelf_elf_gnu_debuglink(binary, &checksum);
-    if (!name)
-        return NULL;
-    const int folder_length = (int)(basename(path) - path);
-    Elf *const elf =
-        open_if_matching(formatted("%.*s.debug/%s", folder_length, path, name), build_id);
-    return elf ? elf : open_if_matching(formatted("%.*s%s", folder_length, path, name), build_id);
-}
-
-Elf *elf_file_open_debug(const char *build_id, const char *debug_folder, Elf *binary,
-                         const char *binary_path)
-{
-    if (!build_id || strlen(build_id) <= 2)
-        return NULL;
-    Elf *elf = debug_folder ? open_by_build_id(debug_folder, build_id) : NULL;
-    if (!elf)
-        elf = open_by_build_id(system_debug_folder, build_id);
-    if (!elf && binary)
-        elf = open_by_link(binary, binary_path, build_id);
-    return elf;
+    char *const own = build_id_text(bytes, (size_t)length);
+    const bool is_same = strcasecmp(own, build_id) == 0;
+    free(own);
+    return is_same;
 }

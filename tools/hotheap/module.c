@@ -1,7 +1,6 @@
 #include "module.h"
 
 #include "debug_info.h"
-#include "elf_file.h"
 #include "function_names.h"
 #include "memory.h"
 #include "progress.h"
@@ -15,8 +14,8 @@
 #include <sys/stat.h>
 
 struct module {
-    Elf *binary;
-    Elf *debug_file;
+    struct elf_file binary;
+    struct elf_file debug_file;
     struct debug_info *debug_info;
     struct symbol_table symbols;
 };
@@ -33,51 +32,54 @@ static char *path_of(const json_t *entry)
     return path;
 }
 
-static bool modified_after(const char *path, const json_t *process)
+/* By the time of the inode's change: installers and `cp -p` keep an old time of modification. */
+static bool changed_after_start(const char *path, const json_t *process)
 {
-    /* The start is rounded down to a second. */
-    const double end = number_at(process, "started_at") + number_at(process, "elapsed_seconds") + 1;
+    const json_t *const start = json_object_get(process, "started_at");
+    const double rounding = json_is_integer(start) ? 1 : 0;
     struct stat status;
-    return has_number(process, "started_at") && stat(path, &status) == 0 &&
-           (double)status.st_mtime > end;
+    return !json_is_number(start) || stat(path, &status) != 0 ||
+           (double)status.st_ctim.tv_sec + (double)status.st_ctim.tv_nsec / 1e9 >
+               json_number_value(start) + rounding;
 }
 
-/* Returns NULL, or why the file cannot be used. */
-static const char *open_binary(struct module *module, const char *path, const char *build_id,
+/* Takes over the path. Returns NULL, or why the file cannot be used. */
+static const char *open_binary(struct elf_file *binary, char *path, const char *build_id,
                                const json_t *process)
 {
-    Elf *const elf = elf_file_open(path);
-    if (!elf)
+    *binary = elf_file_at(path);
+    if (!binary->elf)
         return errno == ENOEXEC ? "not an ELF file" : strerror(errno);
     const char *problem = NULL;
-    if (!elf_file_has_build_id(elf, build_id))
+    if (!elf_file_has_build_id(binary->elf, build_id))
         problem = "changed since the run (its build id differs)";
-    else if (!build_id && modified_after(path, process))
-        problem = "changed since the run (it has no build id, and is newer)";
+    else if (!build_id && changed_after_start(binary->path, process))
+        problem = "may have changed since the run (it is newer, and has no build id to tell by)";
     if (problem)
-        elf_end(elf);
-    else
-        module->binary = elf;
+        elf_file_close(binary);
     return problem;
 }
 
-struct module *module_open(const json_t *entry, const json_t *process, const char *debug_folder)
+struct module *module_open(const json_t *entry, const json_t *process, struct search_path search)
 {
     struct module *const module = allocated(calloc(1, sizeof *module));
     char *const path = path_of(entry);
     const char *const build_id = string_at(entry, "build_id", NULL);
-    const char *const problem = open_binary(module, path, build_id, process);
-    module->debug_file = elf_file_open_debug(build_id, debug_folder, module->binary, path);
-    if (problem && !module->debug_file) {
+    if (search.root)
+        open_binary(&module->binary, formatted("%s/%s", search.root, path), build_id, process);
+    const char *const problem =
+        module->binary.elf ? NULL : open_binary(&module->binary, copy_of(path), build_id, process);
+    module->debug_file = open_debug_file(search, build_id, module->binary);
+    if (problem && !module->debug_file.elf) {
         progress_end();
         say("warning: %s: %s; its frames get no names", path, problem);
     }
     free(path);
 
-    module->debug_info = debug_info_open(module->debug_file);
+    module->debug_info = debug_info_open(module->debug_file, search);
     if (!module->debug_info)
-        module->debug_info = debug_info_open(module->binary);
-    module->symbols = symbol_table_read(module->binary, module->debug_file);
+        module->debug_info = debug_info_open(module->binary, search);
+    module->symbols = symbol_table_read(module->binary.elf, module->debug_file.elf);
     return module;
 }
 
@@ -87,8 +89,8 @@ void module_close(struct module *module)
         return;
     symbol_table_free(&module->symbols);
     debug_info_close(module->debug_info);
-    elf_end(module->debug_file);
-    elf_end(module->binary);
+    elf_file_close(&module->debug_file);
+    elf_file_close(&module->binary);
     free(module);
 }
 

@@ -11,7 +11,8 @@
 #define REDRAW_SECONDS 0.1
 #define ERASE_LINE "\r\033[K"
 
-static double next_drawing; /* 0 before the first call */
+static double next_drawing;
+static double idle_since = -1; /* 0 during work */
 static bool is_on_screen;
 
 static double seconds_now(void)
@@ -33,8 +34,9 @@ static bool is_watched(void)
 void progress_show(const char *activity, size_t done, size_t total)
 {
     const double now = seconds_now();
-    if (next_drawing == 0)
+    if (idle_since != 0 && now - idle_since > REDRAW_SECONDS)
         next_drawing = now + QUIET_SECONDS;
+    idle_since = 0;
     if (now < next_drawing)
         return;
     next_drawing = now + REDRAW_SECONDS;
@@ -52,4 +54,5 @@ void progress_end(void)
     if (is_on_screen)
         fputs(ERASE_LINE, stderr);
     is_on_screen = false;
+    idle_since = seconds_now();
 }

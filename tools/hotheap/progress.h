@@ -7,5 +7,6 @@
 /* Cheap enough to call for each site. A `total` of 0 means unknown. */
 void progress_show(const char *activity, size_t done, size_t total);
 
-/* Erases the line. Call it before anything else is printed. */
+/* Erases the line. Call it before anything else is printed. Work that follows at once counts as
+ * part of the same. */
 void progress_end(void);

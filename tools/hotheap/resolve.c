@@ -9,23 +9,43 @@
 #include <stdlib.h>
 
 struct resolver {
+    struct search_path search;
+    struct module **modules; /* opened on first use */
+    size_t module_count;
+    json_t *positions; /* in `modules`, by build id and path */
+
+    /* Of the report in hand. */
     const json_t *report;
-    const char *debug_folder;
-    struct module **modules;        /* opened on first use */
-    struct identity_map expansions; /* for each frame that has been seen, its inlined calls */
+    struct identity_map by_entry;      /* the module for each entry of its `modules` */
+    struct identity_map inlined_calls; /* for each frame that has been named */
 };
 
-static json_t *places_of(const struct resolver *resolver, const json_t *frame)
+static struct module *find_or_open(struct resolver *resolver, const json_t *entry)
+{
+    char *const key = formatted("%s %s", string_at(entry, "build_id", ""),
+                                string_at(entry, "path_hex", string_at(entry, "path", "")));
+    if (!has_number(resolver->positions, key)) {
+        const size_t position = resolver->module_count++;
+        resolver->modules = with_room(resolver->modules, position, sizeof *resolver->modules);
+        resolver->modules[position] =
+            module_open(entry, json_object_get(resolver->report, "process"), resolver->search);
+        json_object_set_new(resolver->positions, key, json_integer((json_int_t)position));
+    }
+    struct module *const module = resolver->modules[(size_t)number_at(resolver->positions, key)];
+    free(key);
+    return module;
+}
+
+static json_t *places_of(struct resolver *resolver, const json_t *frame)
 {
     if (!has_number(frame, "module") || !has_number(frame, "offset"))
         return NULL;
-    const size_t index = (size_t)json_integer_value(json_object_get(frame, "module"));
-    if (!resolver->modules[index])
-        resolver->modules[index] =
-            module_open(json_array_get(json_object_get(resolver->report, "modules"), index),
-                        json_object_get(resolver->report, "process"), resolver->debug_folder);
-    return module_places(resolver->modules[index],
-                         (uint64_t)json_integer_value(json_object_get(frame, "offset")));
+    const json_t *const entry = json_array_get(json_object_get(resolver->report, "modules"),
+                                               (size_t)number_at(frame, "module"));
+    void **const module = identity_map_slot(&resolver->by_entry, entry);
+    if (!*module)
+        *module = find_or_open(resolver, entry);
+    return module_places(*module, (uint64_t)json_integer_value(json_object_get(frame, "offset")));
 }
 
 static bool is_inlined(const json_t *frame)
@@ -42,7 +62,7 @@ static void complete(json_t *frame)
 }
 
 /* Returns the frames that go before this one: a new list, or null. */
-static json_t *name_frame(const struct resolver *resolver, json_t *frame, const json_t *previous)
+static json_t *name_frame(struct resolver *resolver, json_t *frame, const json_t *previous)
 {
     const bool is_done = string_at(frame, "function", NULL) || string_at(frame, "file", NULL) ||
                          is_inlined(frame) || is_inlined(previous);
@@ -69,7 +89,7 @@ static void resolve_site(struct resolver *resolver, const json_t *site)
     const json_t *previous = NULL;
     for (size_t i = 0; i < json_array_size(frames); i++) {
         json_t *const frame = json_array_get(frames, i);
-        void **const calls = identity_map_slot(&resolver->expansions, frame);
+        void **const calls = identity_map_slot(&resolver->inlined_calls, frame);
         if (!*calls)
             *calls = name_frame(resolver, frame, previous);
         for (size_t call = 0; call < json_array_size(*calls); call++)
@@ -89,26 +109,42 @@ static void release(void *value)
     json_decref(value);
 }
 
-void resolve_frames(json_t *report, const char *debug_folder)
+struct resolver *resolver_new(const char *debug_folder, const char *root)
 {
-    const size_t module_count = json_array_size(json_object_get(report, "modules"));
-    struct resolver resolver = {
-        .report = report,
-        .debug_folder = debug_folder,
-        .modules = allocated(calloc(module_count + 1, sizeof(struct module *))),
-    };
+    struct resolver *const resolver = allocated(malloc(sizeof *resolver));
+    *resolver = (struct resolver){.search = {debug_folder, root}, .positions = json_object()};
+    return resolver;
+}
+
+void resolver_apply(struct resolver *resolver, json_t *report)
+{
+    resolver->report = report;
     const json_t *const sites = json_object_get(report, "sites");
     for (size_t i = 0; i < json_array_size(sites); i++) {
         const json_t *const site = json_array_get(sites, i);
         progress_show("finding names", i, json_array_size(sites));
-        resolve_site(&resolver, site);
-        resolve_sites(&resolver, json_object_get(json_object_get(site, "touches"), "code"));
+        resolve_site(resolver, site);
+        resolve_sites(resolver, json_object_get(json_object_get(site, "touches"), "code"));
     }
-    resolve_sites(&resolver, managed_part(report, "conservative_sites"));
-    resolve_sites(&resolver, managed_part(report, "load_sites"));
-    for (size_t i = 0; i < module_count; i++)
-        module_close(resolver.modules[i]);
-    free(resolver.modules);
-    identity_map_free(&resolver.expansions, release);
+    resolve_sites(resolver, managed_part(report, "conservative_sites"));
+    resolve_sites(resolver, managed_part(report, "load_sites"));
+    identity_map_free(&resolver->by_entry, NULL);
+    identity_map_free(&resolver->inlined_calls, release);
     progress_end();
+}
+
+void resolver_free(struct resolver *resolver)
+{
+    for (size_t i = 0; i < resolver->module_count; i++)
+        module_close(resolver->modules[i]);
+    free(resolver->modules);
+    json_decref(resolver->positions);
+    free(resolver);
+}
+
+void resolve_frames(json_t *report, const char *debug_folder)
+{
+    struct resolver *const resolver = resolver_new(debug_folder, NULL);
+    resolver_apply(resolver, report);
+    resolver_free(resolver);
 }

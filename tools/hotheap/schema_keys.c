@@ -156,7 +156,8 @@ static const struct key document[] = {
     OBJECT("managed", managed),
     OBJECT("page_out", page_out),
     LIST("notes", KEYS(STRING("code"), STRING("message"))),
-    LIST("modules", KEYS(STRING("path"), STRING("path_hex"), STRING("build_id"))),
+    LIST("modules", KEYS(STRING("path"), STRING("path_hex"), STRING("build_id")),
+         .longest = 65536),
     LIST("sites", site, .required = true),
     {0},
 };
