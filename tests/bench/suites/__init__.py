@@ -2,7 +2,7 @@
 
 from bench.suites import (
     cold, compaction, configurations, layout, leaks, load_sites, micro, pageout, pauses, profile,
-    programs, sensor, startup, touched, young,
+    programs, reports, sensor, startup, touched, young,
 )
 
 SUITES = (
@@ -24,4 +24,5 @@ SUITES = (
     compaction.SUITE,
     cold.SUITE,
     configurations.SUITE,
+    reports.SUITE,
 )
