@@ -144,8 +144,8 @@ def test_control_characters_never_reach_the_terminal(format_name):
     with open(b"r\xff\x1b.json", "w") as file:
         json.dump(given, file)
     name = os.fsdecode(b"r\xff\x1b.json")
-    result = report(f"--format={format_name}", name, name + "\n", text=False)
-    shown = (result.stdout + result.stderr).decode("utf-8")
+    result = report(f"--format={format_name}", name, text=False)
+    shown = (result.stdout + result.stderr + report(name + "\n", text=False).stderr).decode("utf-8")
     assert shown.replace("\n", "").isprintable()
     assert r"r\xff\x1b.json\x0a: No such file" in shown
     assert (r"é\x1b[2J" if format_name == "text" else r"\u001B[2J") in shown
@@ -209,14 +209,12 @@ def test_bad_flag(flag, hint):
     assert (result.returncode, result.stdout) == (2, "") and hint in result.stderr
 
 
-def test_several_files_are_rendered_in_turn(tmp_path):
+def test_nothing_is_merged_unless_all_can_be_read(tmp_path):
     for name in "ab":
         (tmp_path / name).write_text(json.dumps(document(site(name))))
     result = report("a", "missing", "b")
     assert result.returncode == 1 and "missing" in result.stderr
-    assert result.stdout == f"a:\n{report('a').stdout}\nb:\n{report('b').stdout}"
-    assert report("--format=json", "a", "b").stdout == "".join(
-        report("--format=json", name).stdout for name in "ab")
+    assert result.stdout == ""
 
 
 def test_output_file(tmp_path):

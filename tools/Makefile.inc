@@ -4,7 +4,7 @@ EXTRA_DIST += tests/fixtures tests/model
 
 bin_hotheap_CPPFLAGS = $(AM_CPPFLAGS) $(LIBDW_CFLAGS) $(JANSSON_CFLAGS) \
 	-DHOTHEAP_BINDIR='"$(bindir)"' -DHOTHEAP_LIBDIR='"$(libdir)"'
-bin_hotheap_LDADD = liboptions.la $(LIBDW_LIBS) $(JANSSON_LIBS) $(LIBIBERTY_LIBS)
+bin_hotheap_LDADD = liboptions.la $(LIBDW_LIBS) $(JANSSON_LIBS) $(LIBIBERTY_LIBS) -lz
 bin_hotheap_SOURCES = \
 	tools/hotheap/advice.c tools/hotheap/advice.h \
 	tools/hotheap/advice_idle.c \
@@ -16,15 +16,21 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/debug_info.c tools/hotheap/debug_info.h \
 	tools/hotheap/destination.c tools/hotheap/destination.h \
 	tools/hotheap/elf_file.c tools/hotheap/elf_file.h \
+	tools/hotheap/flag_table.c tools/hotheap/flag_table.h \
 	tools/hotheap/flags.c tools/hotheap/flags.h \
 	tools/hotheap/function_names.c tools/hotheap/function_names.h \
 	tools/hotheap/harvest.c tools/hotheap/harvest.h \
 	tools/hotheap/input.c tools/hotheap/input.h \
+	tools/hotheap/json_output.c tools/hotheap/json_output.h \
 	tools/hotheap/leak_check.c tools/hotheap/leak_check.h \
 	tools/hotheap/leak_text.c tools/hotheap/leak_text.h \
 	tools/hotheap/main.c \
 	tools/hotheap/managed_text.c tools/hotheap/managed_text.h \
 	tools/hotheap/memory.c tools/hotheap/memory.h \
+	tools/hotheap/merge.c tools/hotheap/merge.h \
+	tools/hotheap/merge_figures.c tools/hotheap/merge_figures.h \
+	tools/hotheap/merge_rules.c tools/hotheap/merge_rules.h \
+	tools/hotheap/merge_time.c tools/hotheap/merge_time.h \
 	tools/hotheap/module.c tools/hotheap/module.h \
 	tools/hotheap/nodes.c tools/hotheap/nodes.h \
 	tools/hotheap/numbering.c tools/hotheap/numbering.h \
@@ -33,9 +39,12 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/places.c tools/hotheap/places.h \
 	tools/hotheap/preload.c tools/hotheap/preload.h \
 	tools/hotheap/program.c tools/hotheap/program.h \
+	tools/hotheap/protobuf.c tools/hotheap/protobuf.h \
 	tools/hotheap/ranges.c tools/hotheap/ranges.h \
 	tools/hotheap/render.h \
+	tools/hotheap/render_folded.c \
 	tools/hotheap/render_json.c \
+	tools/hotheap/render_pprof.c \
 	tools/hotheap/render_text.c \
 	tools/hotheap/report.c tools/hotheap/report.h \
 	tools/hotheap/report_command.c \
@@ -46,6 +55,7 @@ bin_hotheap_SOURCES = \
 	tools/hotheap/schema.c tools/hotheap/schema.h \
 	tools/hotheap/scratch.c tools/hotheap/scratch.h \
 	tools/hotheap/site_label.c tools/hotheap/site_label.h \
+	tools/hotheap/sorting.c tools/hotheap/sorting.h \
 	tools/hotheap/stacks.c tools/hotheap/stacks.h \
 	tools/hotheap/summary.c tools/hotheap/summary.h \
 	tools/hotheap/suppressions.c tools/hotheap/suppressions.h \

@@ -41,6 +41,9 @@ static bool fail(const struct output *output, const char *cause)
 
 bool output_open(struct output *output, const char *path, char *const *inputs)
 {
+    /* So that a closed pipe or a size limit is an error with a message, like a full disk. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
     *output = (struct output){.stream = stdout};
     if (!path || strcmp(path, "-") == 0)
         return true;

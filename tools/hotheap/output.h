@@ -1,4 +1,4 @@
-/* Where `hotheap report` writes. A file appears whole or not at all. */
+/* Where `hotheap report` and `hotheap diff` write. A file appears whole or not at all. */
 #pragma once
 
 #include <stdbool.h>

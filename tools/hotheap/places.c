@@ -1,6 +1,7 @@
 #include "places.h"
 
 #include "function_names.h"
+#include "identity_map.h"
 #include "memory.h"
 #include "numbering.h"
 #include "report.h"
@@ -26,8 +27,7 @@ struct places {
     struct names functions, files;
     struct numbering *by_content;
     struct place **all;
-    struct numbering *by_address; /* of frame objects that several stacks share */
-    const struct place **shared;
+    struct identity_map by_address; /* of frame objects that several stacks share */
 };
 
 struct content {
@@ -43,7 +43,6 @@ struct places *places_new(const json_t *report)
         .functions.numbering = numbering_new(),
         .files.numbering = numbering_new(),
         .by_content = numbering_new(),
-        .by_address = numbering_new(),
     };
     return places;
 }
@@ -65,9 +64,8 @@ void places_free(struct places *places)
     names_free(places->functions);
     names_free(places->files);
     numbering_free(places->by_content);
-    numbering_free(places->by_address);
+    identity_map_free(&places->by_address, NULL);
     free(places->all);
-    free(places->shared);
     free(places);
 }
 
@@ -118,13 +116,14 @@ static struct place *new_place(const struct places *places, const json_t *frame,
         .frame = frame,
         .function = function.shown,
         .location = location_of(places, frame, content),
+        .is_inlined = content.inlined,
         .is_wrapper = function.is_wrapper || places->files.all[content.file].is_wrapper,
     };
     place->name = *place->function ? place->function : place->location;
     return place;
 }
 
-static const struct place *find_by_content(struct places *places, const json_t *frame)
+static struct place *find_by_content(struct places *places, const json_t *frame)
 {
     const json_t *const module = json_object_get(frame, "module");
     const struct content content = {
@@ -148,13 +147,10 @@ const struct place *place_of(struct places *places, const json_t *frame)
 {
     if (frame->refcount == 1)
         return find_by_content(places, frame);
-    const size_t count = numbering_count(places->by_address);
-    const size_t number = number_of(places->by_address, &frame, sizeof(json_t *));
-    if (number == count) {
-        places->shared = with_room(places->shared, count, sizeof(struct place *));
-        places->shared[number] = find_by_content(places, frame);
-    }
-    return places->shared[number];
+    void **const slot = identity_map_slot(&places->by_address, frame);
+    if (!*slot)
+        *slot = find_by_content(places, frame);
+    return *slot;
 }
 
 size_t places_count(const struct places *places)

@@ -14,6 +14,7 @@ struct place {
     char *function;      /* without parameters or template arguments; empty if unknown */
     char *location;      /* "list.c:12", or else "libc.so.6+0x1f3a", or else "0x0" */
     const char *name;    /* the function, or else the location */
+    bool is_inlined;     /* into the next frame */
     bool is_wrapper;     /* it allocates on behalf of its caller */
 };
 

@@ -1,7 +1,8 @@
 /* The output formats. Each takes a resolved report; the caller checks `out` for write errors. */
 #pragma once
 
-#include <jansson.h>
+#include "stacks.h"
+
 #include <stdio.h>
 
 enum {
@@ -10,3 +11,10 @@ enum {
 
 void render_text(FILE *out, const json_t *report, size_t top_rows);
 void render_json(FILE *out, const json_t *report);
+
+/* A gzipped profile.proto with every measure, of which pprof shows `first` unless told otherwise.
+ */
+void render_pprof(FILE *out, const json_t *report, const struct stacks *stacks, enum measure first);
+
+/* A line "main;parse 4096" for each stack, as flame graph tools read them. */
+void render_folded(FILE *out, const struct stacks *stacks, enum measure measure);

@@ -1,161 +1,169 @@
-/* hotheap report: resolves saved reports and renders them. */
+/* hotheap report: resolves saved reports, merges them and renders the result. */
 #include "commands.h"
 
-#include "base/spelling.h"
-#include "flags.h"
+#include "flag_table.h"
+#include "json_output.h"
+#include "merge.h"
 #include "output.h"
 #include "render.h"
-#include "report.h"
-#include "resolve.h"
+#include "schema.h"
 #include "terminal.h"
 
-#include <signal.h>
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
 
 enum format {
     FORMAT_TEXT,
     FORMAT_JSON,
+    FORMAT_PPROF,
+    FORMAT_FOLDED,
 };
 
-static const char *const format_names[] = {[FORMAT_TEXT] = "text", [FORMAT_JSON] = "json", NULL};
+static const char *const format_names[] = {
+    [FORMAT_TEXT] = "text",
+    [FORMAT_JSON] = "json",
+    [FORMAT_PPROF] = "pprof",
+    [FORMAT_FOLDED] = "folded",
+    NULL,
+};
 
-struct request {
-    enum format format;
-    size_t top_rows;
-    const char *output;
-    const char *debug_folder;
-    char **files;
-    bool wants_help;
+enum {
+    FORMAT,
+    OUTPUT,
+    TOP,
+    MEASURE,
+    AT,
+    DEBUG_DIR,
+    SCHEMA,
+    HELP,
+    FLAG_COUNT
+};
+
+static const struct flag_spec specs[FLAG_COUNT + 1] = {
+    [FORMAT] = {"format", .choices = format_names,
+                .help = "a summary (the default), the whole report, or input for other tools"},
+    [OUTPUT] = {"output", "o", .value_name = "FILE",
+                .help = "write to FILE instead of standard output"},
+    [TOP] = {"top", .value_name = "N", .is_number = true,
+             .help = "how many sites the text lists (default: up to 10, as fit on a screen)"},
+    [MEASURE] = {"measure", .choices = measure_names,
+                 .help = "which bytes folded counts, and pprof shows first"},
+    [AT] = {"at", .choices = moment_names,
+            .help = "when, for folded and pprof; auto is the peak if most was freed since"},
+    [DEBUG_DIR] = {"debug-dir", .value_name = "DIR",
+                   .help = "look for debug files in DIR/.build-id as well"},
+    [SCHEMA] = {"schema", .help = "print the JSON Schema of a report"},
+    [HELP] = {"help", "h", .help = "show this"},
 };
 
 void print_report_help(void)
 {
-    printf("Usage: hotheap report [--format=text|json] [-o OUT] FILE...\n"
-           "Finds the function, file and line of each site in a report, and shows it.\n"
-           "The FILE - is standard input.\n\n"
-           "  --format=text|json  a summary (the default), or the whole report with names\n"
-           "  -o, --output=OUT    write to OUT instead of standard output\n"
-           "  --top=N             how many sites the text lists (default: %d)\n"
-           "  --debug-dir=DIR     look for debug files in DIR/.build-id as well\n"
-           "  -h, --help          show this\n",
-           DEFAULT_TOP_ROWS);
+    puts("Usage: hotheap report [--format=FORMAT] [-o FILE] [--OPTION=VALUE]... REPORT...\n"
+         "Finds the function, file and line of each site in a report, and shows it.\n"
+         "Several reports are merged into one. The REPORT - is standard input.\n");
+    print_flags(specs);
 }
 
-static bool set_format(struct request *request, const char *value)
+static bool is_consistent(const struct flag_value *flags, char *const *files)
 {
-    for (enum format format = 0; format_names[format]; format++) {
-        if (spelled_as(slice_of(value), format_names[format])) {
-            request->format = format;
+    const enum format format = (enum format)flags[FORMAT].number;
+    const bool has_stacks = format == FORMAT_PPROF || format == FORMAT_FOLDED;
+    const char *problem = NULL;
+    if (flags[TOP].text && format != FORMAT_TEXT)
+        problem = "--top is only for --format=text";
+    else if (flags[MEASURE].text && !has_stacks)
+        problem = "--measure is only for --format=folded and --format=pprof";
+    else if (flags[AT].text && !has_stacks)
+        problem = "--at is only for --format=folded and --format=pprof";
+    else if (flags[SCHEMA].text && files[0])
+        problem = "--schema takes no report";
+    else if (!flags[SCHEMA].text && !files[0])
+        problem = "report needs a file; 'hotheap run -o FILE COMMAND' writes one";
+    if (problem)
+        say("%s", problem);
+    return !problem;
+}
+
+static bool has_any(const struct stacks *stacks, enum measure measure)
+{
+    for (size_t i = 0; i < stacks->count; i++)
+        if (stacks->all[i].bytes[measure] > 0)
             return true;
-        }
-    }
-    say("unknown format '%s'; did you mean '%s'?", value,
-        nearest_word(slice_of(value), format_names));
     return false;
 }
 
-static bool set_top_rows(struct request *request, const char *value)
+static bool render_stacks(FILE *out, const json_t *report, const struct flag_value *flags)
 {
-    if (value[strspn(value, "0123456789")] != '\0') {
-        say("bad value '%s' for option '--top'; expected a whole number", value);
+    enum view view;
+    if (!view_at(report, (enum moment_choice)flags[AT].number, &view)) {
+        say("the report has no peak on record: the sensor finished no window");
         return false;
     }
-    request->top_rows = strtoul(value, NULL, 10);
+    const enum measure measure =
+        flags[MEASURE].text ? (enum measure)flags[MEASURE].number : measure_for(view);
+    const struct stacks stacks = stacks_of(report, view);
+    if (!has_any(&stacks, measure))
+        say("warning: no site has any %s bytes", measure_names[measure]);
+    else if (view == VIEW_PEAK && !flags[AT].text && measure < MEASURE_LEAKED)
+        say("these figures are from the heap's peak, since most was freed later; see --at");
+    else if (view == VIEW_ALLOCATED && !flags[MEASURE].text)
+        say("little is live, so these are all the bytes that were allocated; see --measure");
+    if (flags[FORMAT].number == FORMAT_PPROF)
+        render_pprof(out, report, &stacks, measure);
+    else
+        render_folded(out, &stacks, measure);
+    stacks_free(stacks);
     return true;
 }
 
-static bool take_flag(struct request *request, struct flag flag, char ***rest)
+static bool render(FILE *out, const json_t *report, const struct flag_value *flags)
 {
-    static const char *const names[] = {"format", "output", "top", "debug-dir", "help", NULL};
-    if (flag_is(flag, "help", "h")) {
-        request->wants_help = true;
+    switch ((enum format)flags[FORMAT].number) {
+    case FORMAT_TEXT:
+        render_text(out, report, flags[TOP].text ? flags[TOP].number : DEFAULT_TOP_ROWS);
+        break;
+    case FORMAT_JSON:
+        render_json(out, report);
+        break;
+    case FORMAT_PPROF:
+    case FORMAT_FOLDED:
+        return render_stacks(out, report, flags);
+    }
+    return true;
+}
+
+static bool write_document(FILE *out, char *const *files, const struct flag_value *flags)
+{
+    if (flags[SCHEMA].text) {
+        json_t *const schema = schema_document();
+        write_json(out, schema);
+        json_decref(schema);
         return true;
     }
-    if (flag_is(flag, "output", "o")) {
-        request->output = flag_take_value(flag, rest);
-        return request->output != NULL;
+    if (flags[FORMAT].number == FORMAT_PPROF && isatty(fileno(out))) {
+        say("a pprof profile is binary, so it does not go to a terminal; use -o FILE");
+        return false;
     }
-    if (flag_is(flag, "debug_dir", NULL)) {
-        request->debug_folder = flag_take_value(flag, rest);
-        return request->debug_folder != NULL;
-    }
-    if (flag_is(flag, "format", NULL)) {
-        const char *const value = flag_take_value(flag, rest);
-        return value && set_format(request, value);
-    }
-    if (flag_is(flag, "top", NULL)) {
-        const char *const value = flag_take_value(flag, rest);
-        return value && set_top_rows(request, value);
-    }
-    say("unknown option '%s'; did you mean '--%s'?", flag.word, nearest_word(flag.name, names));
-    return false;
-}
-
-/* Flags may follow files. The files end up at the front of `words`. */
-static bool parse(struct request *request, char **words)
-{
-    char **next_file = request->files = words;
-    bool flags_ended = false;
-    while (*words) {
-        char *const word = *words++;
-        if (!flags_ended && strcmp(word, "--") == 0)
-            flags_ended = true;
-        else if (flags_ended || !is_flag(word))
-            *next_file++ = word;
-        else if (!take_flag(request, flag_from(word), &words))
-            return false;
-    }
-    *next_file = NULL;
-    return true;
-}
-
-static bool render_files(const struct request *request, FILE *out)
-{
-    bool all_read = true;
-    const char *separator = "";
-    for (char *const *file = request->files; *file && !ferror(out); file++) {
-        json_t *const report = report_load(*file);
-        if (!report) {
-            all_read = false;
-            continue;
-        }
-        resolve_frames(report, request->debug_folder);
-        if (request->format == FORMAT_JSON) {
-            render_json(out, report);
-        } else {
-            if (request->files[1]) {
-                fputs(separator, out);
-                print_line(out, "%s:", *file);
-            }
-            render_text(out, report, request->top_rows);
-        }
-        separator = "\n";
-        json_decref(report);
-    }
-    return all_read;
+    json_t *const report = load_merged(files, flags[DEBUG_DIR].text);
+    const bool is_rendered = report && render(out, report, flags);
+    json_decref(report);
+    return is_rendered;
 }
 
 int report_command(char **words)
 {
-    struct request request = {.format = FORMAT_TEXT, .top_rows = DEFAULT_TOP_ROWS};
-    if (!parse(&request, words))
+    struct flag_value flags[FLAG_COUNT] = {0};
+    if (!parse_flags(specs, words, flags))
         return EXIT_USAGE;
-    if (request.wants_help) {
+    if (flags[HELP].text) {
         print_report_help();
         return EXIT_SUCCESS;
     }
-    if (!request.files[0]) {
-        say("report needs a file; 'hotheap run -o FILE COMMAND' writes one");
+    if (!is_consistent(flags, words))
         return EXIT_USAGE;
-    }
-
-    /* So that a closed pipe or a size limit is an error with a message, like a full disk. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
     struct output output;
-    if (!output_open(&output, request.output, request.files))
+    if (!output_open(&output, flags[OUTPUT].text, words))
         return EXIT_FAILURE;
-    const bool all_read = render_files(&request, output.stream);
-    return output_close(&output, all_read) && all_read ? EXIT_SUCCESS : EXIT_FAILURE;
+    const bool is_complete = write_document(output.stream, words, flags);
+    return output_close(&output, is_complete) && is_complete ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -11,6 +11,11 @@ const char *const measure_names[MEASURE_COUNT + 1] = {
     [MEASURE_ALLOCATED] = "allocated",
 };
 
+enum measure measure_for(enum view view)
+{
+    return view == VIEW_ALLOCATED ? MEASURE_ALLOCATED : MEASURE_LIVE;
+}
+
 /* Suppressions change only the details. */
 static double leaked_bytes_of(const json_t *site)
 {
@@ -41,7 +46,8 @@ static struct stack stack_of(struct places *places, const json_t *site, enum vie
 struct stacks stacks_of(const json_t *report, enum view view)
 {
     const json_t *const sites = json_object_get(report, "sites");
-    struct stacks stacks = {.count = json_array_size(sites), .places = places_new(report)};
+    struct stacks stacks = {
+        .count = json_array_size(sites), .view = view, .places = places_new(report)};
     stacks.all = allocated(calloc(stacks.count + 1, sizeof *stacks.all));
     for (size_t i = 0; i < stacks.count; i++)
         stacks.all[i] = stack_of(stacks.places, json_array_get(sites, i), view);

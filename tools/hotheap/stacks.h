@@ -16,6 +16,9 @@ enum measure {
 /* "live", "hot" and so on, and then NULL. */
 extern const char *const measure_names[MEASURE_COUNT + 1];
 
+/* What the view ranks sites by. */
+enum measure measure_for(enum view view);
+
 struct stack {
     const json_t *site;
     const struct place **frames; /* innermost first, from the first that is no wrapper */
@@ -26,6 +29,7 @@ struct stack {
 struct stacks {
     struct stack *all; /* one for each site, in the report's order */
     size_t count;
+    enum view view;
     struct places *places; /* those of the frames, and wrappers */
 };
 

@@ -35,8 +35,9 @@ static size_t decode(const unsigned char *bytes, uint32_t *code)
 
 static bool is_control(uint32_t code)
 {
-    const bool breaks_or_reorders_lines =
-        (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
+    const bool breaks_or_reorders_lines = code == 0x61c || code == 0x200e || code == 0x200f ||
+                                          (code >= 0x2028 && code <= 0x202e) ||
+                                          (code >= 0x2066 && code <= 0x2069);
     return code < ' ' || (code >= 0x7f && code <= 0x9f) || breaks_or_reorders_lines;
 }
 

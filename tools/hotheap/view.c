@@ -5,6 +5,8 @@
 
 static const double little_live_bytes = 4 * MIB;
 
+const char *const moment_names[] = {[AT_AUTO] = "auto", [AT_PEAK] = "peak", [AT_END] = "end", NULL};
+
 enum view view_for(const json_t *report)
 {
     const double live = number_at(json_object_get(report, "totals"), "live_bytes");
@@ -13,6 +15,12 @@ enum view view_for(const json_t *report)
         return live < number_at(peak, "live_bytes") / 2 ? VIEW_PEAK : VIEW_LATEST;
     return live < little_live_bytes && live < report_allocated_bytes(report) / 2 ? VIEW_ALLOCATED
                                                                                  : VIEW_LATEST;
+}
+
+bool view_at(const json_t *report, enum moment_choice choice, enum view *view)
+{
+    *view = choice == AT_AUTO ? view_for(report) : choice == AT_PEAK ? VIEW_PEAK : VIEW_LATEST;
+    return *view != VIEW_PEAK || report_peak_totals(report);
 }
 
 const json_t *totals_in(const json_t *report, enum view view)

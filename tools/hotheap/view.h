@@ -2,6 +2,7 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdbool.h>
 
 enum view {
     VIEW_LATEST,    /* live bytes when the report was written */
@@ -9,7 +10,20 @@ enum view {
     VIEW_ALLOCATED, /* bytes ever allocated, because little is live and no peak is on record */
 };
 
+/* What a user may ask for. */
+enum moment_choice {
+    AT_AUTO,
+    AT_PEAK,
+    AT_END,
+};
+
+/* "auto", "peak", "end" and NULL. */
+extern const char *const moment_names[];
+
 enum view view_for(const json_t *report);
+
+/* Returns false if the choice is the peak, and none is on record. */
+bool view_at(const json_t *report, enum moment_choice choice, enum view *view);
 
 /* The objects that hold `live_bytes`, `hot_bytes` and `cold_bytes` at that moment, or NULL. */
 const json_t *totals_in(const json_t *report, enum view view);
