@@ -18,12 +18,18 @@ const char *const advice_kind_names[] = {
     [ADVICE_IDLE] = "idle",     [ADVICE_HANDLES] = "handles", [ADVICE_MEASURE] = "measure",
 };
 
-/* Among equal savings, what was given first stays first. */
+static bool goes_before(struct advice a, struct advice b)
+{
+    if ((a.kind == ADVICE_LEAK) != (b.kind == ADVICE_LEAK))
+        return a.kind == ADVICE_LEAK;
+    return a.saving_bytes > b.saving_bytes;
+}
+
 static void insert(struct advice_list *list, struct advice advice)
 {
     list->all = with_room(list->all, list->count, sizeof advice);
     size_t place = list->count++;
-    for (; place > 0 && list->all[place - 1].saving_bytes < advice.saving_bytes; place--)
+    for (; place > 0 && goes_before(advice, list->all[place - 1]); place--)
         list->all[place] = list->all[place - 1];
     list->all[place] = advice;
 }

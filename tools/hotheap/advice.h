@@ -25,7 +25,7 @@ struct advice {
 };
 
 struct advice_list {
-    struct advice *all; /* the largest saving first; savings may overlap, so they do not add up */
+    struct advice *all; /* leaks, then the largest saving; savings overlap, so they do not add up */
     size_t count;
 };
 

@@ -99,13 +99,20 @@ static const json_t *cold_tier_of(const json_t *report)
     return NULL;
 }
 
+static bool can_migrate(const json_t *report)
+{
+    return !report_has_note(report, "no_numa") && !report_has_note(report, "numa_filtered") &&
+           !report_has_note(report, "numa_policy") && !report_has_note(report, "node_full") &&
+           !report_has_note(report, "seccomp");
+}
+
 static void advise_demotion(struct advising *advising, double idle_bytes)
 {
     const json_t *const tier = cold_tier_of(advising->report);
     const struct phrase sooner = sooner_flag(advising->report);
     char flags[128];
     const struct advice advice = {ADVICE_OPTION, .option = flags, .saving_bytes = idle_bytes};
-    if (tier) {
+    if (tier && can_migrate(advising->report) && !option_is(advising->report, "numa", "off")) {
         snprintf(flags, sizeof flags, "--cold-pages=node:%.0f%s", number_at(tier, "id"),
                  sooner.text);
         advise(advising, advice, "Run with %s to move idle pages to the far node", flags);
@@ -119,8 +126,13 @@ void advise_on_idle_memory(struct advising *advising)
 {
     const json_t *const report = advising->report;
     const struct idle_sites idle = find_idle_sites(report, advising->view);
-    if (idle.bytes < advising->worthwhile_bytes || run_seconds(report) < shortest_run_seconds)
+    if (idle.bytes < advising->worthwhile_bytes)
         return;
+    if (run_seconds(report) < shortest_run_seconds) {
+        advise(advising, (struct advice){.kind = ADVICE_MEASURE},
+               "Measure a longer run: after so short a one, cold memory may not be idle");
+        return;
+    }
     if (can_demote(report) && option_is(report, "cold_pages", "pageout"))
         advise_on_swap(advising, idle.bytes);
     else if (can_demote(report) &&
@@ -149,6 +161,7 @@ void advise_on_nodes(struct advising *advising)
         accesses.remote += to_node.remote;
     }
     if (accesses.all < enough_samples || accesses.remote < notable_remote_share * accesses.all ||
+        !can_migrate(report) ||
         !(option_is(report, "numa", "local") || option_is(report, "numa", "off")))
         return;
     advise(advising, (struct advice){ADVICE_OPTION, .option = "--numa=migrate"},

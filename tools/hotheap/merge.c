@@ -21,28 +21,27 @@ struct common_terms {
 /* One report's way into the common terms. */
 struct translation {
     struct common_terms *common;
-    const json_t *modules;
+    json_t *modules; /* the common index of each */
     struct identity_map frames;
 };
 
-/* Takes the key, and returns its number. */
-static size_t number_of_key(struct numbering *numbering, json_t *key)
+static size_t number_of_value(struct numbering *numbering, const json_t *value)
 {
-    char *const text = allocated(json_dumps(key, JSON_COMPACT | JSON_SORT_KEYS | JSON_ENCODE_ANY));
+    char *const text =
+        allocated(json_dumps(value, JSON_COMPACT | JSON_SORT_KEYS | JSON_ENCODE_ANY));
     const size_t number = number_of_string(numbering, text);
     free(text);
-    json_decref(key);
     return number;
 }
 
-static size_t common_module(struct common_terms *common, json_t *module)
+static json_t *common_module(struct common_terms *common, json_t *module)
 {
     json_t *const build_id = json_object_get(module, "build_id");
-    const size_t number = number_of_key(common->module_numbers,
-                                        json_incref(json_is_string(build_id) ? build_id : module));
+    const size_t number =
+        number_of_value(common->module_numbers, json_is_string(build_id) ? build_id : module);
     if (number == json_array_size(common->modules))
         json_array_append(common->modules, module);
-    return number;
+    return json_integer((json_int_t)number);
 }
 
 static json_t *common_frame(struct translation *translation, json_t *frame)
@@ -52,13 +51,10 @@ static json_t *common_frame(struct translation *translation, json_t *frame)
     if (*slot)
         return *slot;
     json_t *const copy = json_copy(frame);
-    if (has_number(frame, "module")) {
-        json_t *const module =
-            json_array_get(translation->modules, (size_t)number_at(frame, "module"));
-        json_object_set_new(copy, "module",
-                            json_integer((json_int_t)common_module(common, module)));
-    }
-    const size_t number = number_of_key(common->frame_numbers, json_incref(copy));
+    if (has_number(frame, "module"))
+        json_object_set(copy, "module",
+                        json_array_get(translation->modules, (size_t)number_at(frame, "module")));
+    const size_t number = number_of_value(common->frame_numbers, copy);
     if (number == json_array_size(common->frames))
         json_array_append(common->frames, copy);
     json_decref(copy);
@@ -114,7 +110,11 @@ static void translate_leak_ids(struct common_terms *common, const json_t *sites)
 
 static void translate(struct common_terms *common, json_t *report)
 {
-    struct translation translation = {common, json_object_get(report, "modules"), {0}};
+    struct translation translation = {common, json_array(), {0}};
+    const json_t *const modules = json_object_get(report, "modules");
+    for (size_t i = 0; i < json_array_size(modules); i++)
+        json_array_append_new(translation.modules,
+                              common_module(common, json_array_get(modules, i)));
     const json_t *const sites = json_object_get(report, "sites");
     translate_frames(&translation, sites);
     for (size_t i = 0; i < json_array_size(sites); i++) {
@@ -124,6 +124,7 @@ static void translate(struct common_terms *common, json_t *report)
     translate_frames(&translation, managed_part(report, "conservative_sites"));
     translate_frames(&translation, managed_part(report, "load_sites"));
     identity_map_free(&translation.frames, NULL);
+    json_decref(translation.modules);
     translate_leak_ids(common, sites);
     json_object_del(report, "modules");
 }
@@ -174,47 +175,20 @@ static json_t *merged(const json_t *reports)
     return report;
 }
 
-static bool has_names(const json_t *sites)
-{
-    for (size_t i = 0; i < json_array_size(sites); i++) {
-        const json_t *const frames = json_object_get(json_array_get(sites, i), "frames");
-        if (json_array_size(frames) > 0)
-            return json_object_get(json_array_get(frames, 0), "function") != NULL;
-    }
-    return false;
-}
-
-/* Resolving once, after the merge, is quicker. But frames with names would not match those without,
- * and only a process's own times tell whether a module with no build id has changed since. */
-static bool must_resolve_first(const json_t *report)
-{
-    const json_t *const modules = json_object_get(report, "modules");
-    for (size_t i = 0; i < json_array_size(modules); i++)
-        if (!string_at(json_array_get(modules, i), "build_id", NULL))
-            return true;
-    return has_names(json_object_get(report, "sites")) ||
-           has_names(managed_part(report, "conservative_sites")) ||
-           has_names(managed_part(report, "load_sites"));
-}
-
 json_t *load_merged(char *const *paths, const char *debug_folder)
 {
     json_t *const reports = json_array();
     bool all_read = true;
-    bool resolves_first = !paths[1];
-    for (char *const *path = paths; *path; path++) {
-        json_t *const report = report_load(*path);
-        all_read &= json_array_append_new(reports, report) == 0;
-        resolves_first = resolves_first || must_resolve_first(report);
-    }
+    for (char *const *path = paths; *path; path++)
+        all_read &= json_array_append_new(reports, report_load(*path)) == 0;
     json_t *report = NULL;
     if (all_read) {
-        for (size_t i = 0; i < json_array_size(reports) && resolves_first; i++)
-            resolve_frames(json_array_get(reports, i), debug_folder);
+        struct resolver *const resolver = resolver_new(debug_folder, NULL);
+        for (size_t i = 0; i < json_array_size(reports); i++)
+            resolver_apply(resolver, json_array_get(reports, i));
+        resolver_free(resolver);
         report = paths[1] ? merged(reports) : json_incref(json_array_get(reports, 0));
     }
     json_decref(reports);
-    if (report && !resolves_first)
-        resolve_frames(report, debug_folder);
     return report;
 }

@@ -6,6 +6,7 @@
 #include "report.h"
 #include "sorting.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
