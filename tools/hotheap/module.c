@@ -1,5 +1,6 @@
 #include "module.h"
 
+#include "base/macros.h"
 #include "debug_info.h"
 #include "function_names.h"
 #include "memory.h"
@@ -32,15 +33,28 @@ static char *path_of(const json_t *entry)
     return path;
 }
 
-/* By the time of the inode's change: installers and `cp -p` keep an old time of modification. */
+/* The kernel adds this once a running program's file is replaced, perhaps by the same build. */
+static void drop_deleted_mark(char *path)
+{
+    static const char mark[] = " (deleted)";
+    char *const tail = path + excess(strlen(path), strlen(mark));
+    if (strcmp(tail, mark) == 0)
+        *tail = '\0';
+}
+
+static double seconds_of(struct timespec time)
+{
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+/* The inode's time counts too: installers and `cp -p` keep an old time of modification. */
 static bool changed_after_start(const char *path, const json_t *process)
 {
     const json_t *const start = json_object_get(process, "started_at");
-    const double rounding = json_is_integer(start) ? 1 : 0;
+    const double latest_start = json_number_value(start) + (json_is_integer(start) ? 1 : 0);
     struct stat status;
-    return !json_is_number(start) || stat(path, &status) != 0 ||
-           (double)status.st_ctim.tv_sec + (double)status.st_ctim.tv_nsec / 1e9 >
-               json_number_value(start) + rounding;
+    return stat(path, &status) != 0 || seconds_of(status.st_mtim) > latest_start ||
+           seconds_of(status.st_ctim) > latest_start;
 }
 
 /* Takes over the path. Returns NULL, or why the file cannot be used. */
@@ -65,6 +79,8 @@ struct module *module_open(const json_t *entry, const json_t *process, struct se
     struct module *const module = allocated(calloc(1, sizeof *module));
     char *const path = path_of(entry);
     const char *const build_id = string_at(entry, "build_id", NULL);
+    if (build_id)
+        drop_deleted_mark(path);
     if (search.root)
         open_binary(&module->binary, formatted("%s/%s", search.root, path), build_id, process);
     const char *const problem =
