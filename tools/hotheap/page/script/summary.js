@@ -1,0 +1,97 @@
+/* The first screen: how much is idle, and what the figures are of. */
+
+/** @type {Record<Band, string>} */
+const BAND_MEANINGS = {
+    cold: 'not touched lately',
+    hot: 'in use',
+    unjudged: 'not yet watched',
+    frozen: 'in cold storage',
+};
+
+/**
+ * The managed heap has no figures for the time of malloc's peak.
+ * @param {View} view
+ */
+function wholeHeap(view) {
+    const {totals, at_peak, managed} = report;
+    return view === 'peak'
+               ? heatOf(at_peak)
+               : bothHeaps(heatOf(totals), heatOf(managed), managed?.cold_storage?.frozen_bytes);
+}
+
+function latestName() {
+    const reason = report.process?.reason;
+    return reason === 'exit'      ? 'At exit'
+           : reason === 'sandbox' ? 'On entering its sandbox'
+                                  : 'While running';
+}
+
+/** @param {Moment} moment @param {Heat} heat */
+function headline({view, calls}, heat) {
+    const idle = plus(heat.cold, heat.frozen || null);
+    const whole = plus(heat.live, heat.frozen);
+    const leaked = report.gc?.leaked_bytes;
+    /** @param {Figure} bytes */
+    const stressed = bytes => el('em', '', size(bytes));
+    const leaks = leaked ? [', and ', stressed(leaked), ' has leaked'] : [];
+    if (view === 'allocated')
+        return ['About ', stressed(calls.bytes.allocated), ' was allocated', ...leaks];
+    if (report.managed && report.managed.live_bytes == null && !whole)
+        return ['The managed heap holds ', stressed(report.managed.heap_bytes), ...leaks];
+    if (whole == null)
+        return ['The heap was not measured', ...leaks];
+    if (idle == null || !whole)
+        return [stressed(whole), ' is live', ...leaks];
+    return [stressed(idle), ` of ${size(whole)} ${view === 'peak' ? 'was' : 'is'} idle`, ...leaks];
+}
+
+/** @param {View} view @param {Heat} heat */
+function standfirst(view, heat) {
+    const {totals, at_peak: peak, process} = report;
+    const resident = (view === 'peak' ? peak : totals)?.resident_bytes;
+    const when = view === 'peak' ? ['At the peak of malloc’s heap', ifMeasured(peak?.elapsed_seconds, time => `${duration(time)} in`)]
+                                 : [latestName(), ifMeasured(process?.elapsed_seconds, time => `after ${duration(time)}`)];
+    return present([
+               `${present([
+                      ...when, ifMeasured(resident, bytes => `with ${size(bytes)} resident`)
+                  ]).join(', ')}.`,
+               view === 'peak' && `${size(totals?.live_bytes)} was live by the end.`,
+               view === 'allocated' &&
+                   'Little is live, so sites are ranked by all that they allocated.',
+               heat.cold == null && 'How much is idle was not measured.',
+           ])
+        .join(' ');
+}
+
+/** @param {Heat} heat */
+function heatOverview(heat) {
+    const bands = bandList(heat).filter(([, bytes]) => bytes);
+    const whole = sumOf(bands, ([, bytes]) => bytes);
+    const keys = bands.map(
+        ([band, bytes]) =>
+            swatch(band, el('strong', '', `${BAND_NAMES[band]} ${percent(shareOf(bytes, whole))}`),
+                   el('span', 'muted', `${size(bytes)} ${BAND_MEANINGS[band]}`)));
+    return heat.cold != null && whole > 0 &&
+           el('div', 'overview', heatBar(heat, whole), el('div', 'legend', keys));
+}
+
+/** The report's notes, or else why malloc's blocks have no verdicts. */
+function noteTexts() {
+    const {sensor, notes} = report;
+    const texts = (notes ?? []).map(note => note.message ?? note.code ?? '?');
+    if (data.sites.length > 0 && sensor?.name === 'off')
+        texts.push('the sensor was off, so no block from malloc is known to be hot or cold');
+    else if (data.sites.length > 0 && texts.length === 0 && sensor?.windows === 0)
+        texts.push('the sensor had not finished its first window: verdicts need a longer run');
+    return texts;
+}
+
+/** @param {Moment} moment @param {Child} viewChoice */
+function summary(moment, viewChoice) {
+    const heat = wholeHeap(moment.view);
+    const notes = noteTexts().map(text => el('p', 'note', el('strong', '', 'Note: '), text));
+    return el('div', 'summary',
+              el('div', 'controls', el('code', 'command', commandLine()), viewChoice),
+              el('h1', '', headline(moment, heat)), el('p', 'muted', standfirst(moment.view, heat)),
+              heatOverview(heat), notes);
+}
