@@ -41,6 +41,13 @@ json_t *report_load(const char *path)
     return NULL;
 }
 
+void report_retire(json_t *report)
+{
+    static json_t *retired;
+    json_decref(retired);
+    retired = report;
+}
+
 const json_t *report_peak_totals(const json_t *report)
 {
     const json_t *const totals = json_object_get(report, "at_peak");

@@ -8,6 +8,10 @@
 /* Reads and checks a report. Returns NULL after a message that names the file and the cause. */
 json_t *report_load(const char *path);
 
+/* Gives up a report just before the command ends: freeing a large one takes a quarter of the time
+ * that showing it does, so that waits for the next call, if there is one. */
+void report_retire(json_t *report);
+
 /* A number, as a double because sums of a file's figures must not wrap; 0 if it is null. */
 static inline double number_at(const json_t *object, const char *key)
 {

@@ -22,13 +22,16 @@ struct resolver {
 
 static struct module *find_or_open(struct resolver *resolver, const json_t *entry)
 {
-    char *const key = formatted("%s %s", string_at(entry, "build_id", ""),
+    const json_t *const process = json_object_get(resolver->report, "process");
+    const char *const build_id = string_at(entry, "build_id", NULL);
+    /* With no build id, whether the file still serves depends on when the process started. */
+    char *const key = formatted("%s %f %s", build_id ? build_id : "",
+                                build_id ? 0 : number_at(process, "started_at"),
                                 string_at(entry, "path_hex", string_at(entry, "path", "")));
     if (!has_number(resolver->positions, key)) {
         const size_t position = resolver->module_count++;
         resolver->modules = with_room(resolver->modules, position, sizeof *resolver->modules);
-        resolver->modules[position] =
-            module_open(entry, json_object_get(resolver->report, "process"), resolver->search);
+        resolver->modules[position] = module_open(entry, process, resolver->search);
         json_object_set_new(resolver->positions, key, json_integer((json_int_t)position));
     }
     struct module *const module = resolver->modules[(size_t)number_at(resolver->positions, key)];

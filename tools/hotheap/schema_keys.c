@@ -145,6 +145,7 @@ static const struct key document[] = {
     KEY("schema_version", .type = KEY_COUNT, .required = true),
     STRING("generator"),
     OBJECT("process", process),
+    LIST("processes", process),
     KEY("options", .type = KEY_OBJECT),
     OBJECT("totals", KEYS(TOTALS)),
     OBJECT("at_peak", KEYS(SECONDS("elapsed_seconds"), TOTALS)),
