@@ -78,6 +78,11 @@ static inline uintptr_t slab_start(const struct slab *slab)
     return (uintptr_t)slab->chunk_number * CHUNK_SIZE;
 }
 
+static inline struct pool_id slab_pool(const struct slab *slab)
+{
+    return slab->pool;
+}
+
 static inline size_t slab_capacity(const struct slab *slab)
 {
     return size_classes[slab->size_class].capacity;
