@@ -37,7 +37,9 @@ HOTHEAP_REQUIRE([JEMALLOC], [jemalloc >= 5.3], [libjemalloc-dev])
 HOTHEAP_REQUIRE([LIBUNWIND], [libunwind-generic], [libunwind-dev])
 HOTHEAP_REQUIRE([NUMA], [numa], [libnuma-dev])
 HOTHEAP_REQUIRE([LIBDW], [libdw], [libdw-dev])
-HOTHEAP_REQUIRE([JANSSON], [jansson], [libjansson-dev])
+HOTHEAP_REQUIRE([JANSSON], [jansson >= 2.14], [libjansson-dev])
+HOTHEAP_REQUIRE([YAJL], [yajl], [libyajl-dev])
+HOTHEAP_REQUIRE([ZLIB], [zlib], [zlib1g-dev])
 AC_CHECK_LIB([iberty], [cplus_demangle], [AC_SUBST([LIBIBERTY_LIBS], [-liberty])],
              [AC_MSG_ERROR([libiberty is missing: install the package libiberty-dev])])
 

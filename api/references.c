@@ -15,7 +15,7 @@ void *hh_load_slowly_(hh_ref *ref)
     const uintptr_t word = load_acquire(slot_of(ref)); /* as in barrier_load */
     uintptr_t object = heal(ref, word);
     if (unlikely(load_relaxed(&phase.is_tracing)) && object)
-        record_load(object, !is_good(word), site);
+        record_load(object, ref, !is_good(word), site);
     this_mutator.load_site = 0;
     HH_HOLD_(object);
     slow_path_end();

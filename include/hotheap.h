@@ -172,6 +172,8 @@ typedef struct hh_stats {
     uint64_t persistent_load_sites;
     uint64_t transient_load_sites;     /* whose objects do not stay in use */
     uint64_t bytes_moved_as_transient; /* a part of the mutators' */
+
+    uint64_t bytes_followed; /* moved to the NUMA node of the threads that use them */
 } hh_stats;
 
 /* Pass sizeof *stats. */

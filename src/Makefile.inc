@@ -47,6 +47,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/whole_file.c src/os/whole_file.h \
 	src/os/x86_64.h \
 	src/policy/evacuation.c src/policy/evacuation.h \
+	src/policy/following.c src/policy/following.h \
 	src/policy/freezing.c src/policy/freezing.h \
 	src/policy/heap_size.c src/policy/heap_size.h \
 	src/policy/idleness.c src/policy/idleness.h \
@@ -55,6 +56,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/policy/retention.c src/policy/retention.h \
 	src/policy/sampling.c src/policy/sampling.h \
 	src/policy/schedule.c src/policy/schedule.h \
+	src/policy/staffing.c src/policy/staffing.h \
 	src/policy/temperature.c src/policy/temperature.h \
 	src/policy/transience.c src/policy/transience.h \
 	src/policy/young.c src/policy/young.h \
@@ -92,6 +94,8 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/sense/probes.c src/sense/probes.h \
 	src/sense/sensor.c src/sense/sensor.h \
 	src/sense/verdicts.c src/sense/verdicts.h \
+	src/trace/root_batches.c src/trace/root_batches.h \
+	src/trace/team.c src/trace/team.h \
 	src/trace/workers.c src/trace/workers.h \
 	src/report/document.c src/report/document.h \
 	src/report/frames.c src/report/frames.h \

@@ -31,6 +31,10 @@ tests_unit_slot_set_test_LDADD = $(unit_libraries)
 tests_unit_transience_test_SOURCES = tests/unit/transience_test.c tests/unit/unit.h
 tests_unit_transience_test_LDADD = $(unit_libraries)
 
+check_PROGRAMS += tests/unit/timeline_test
+tests_unit_timeline_test_SOURCES = tests/unit/timeline_test.c tests/unit/unit.h
+tests_unit_timeline_test_LDADD = $(unit_libraries)
+
 # PYTEST_FLAGS picks tests: make check PYTEST_FLAGS='-k fork'
 # Files run side by side where pytest-xdist is installed; -n 0 turns that off.
 check-local: all $(check_PROGRAMS)

@@ -27,7 +27,7 @@ static struct pool_share *share_of(const struct sample *sample, struct block_set
     const struct block block = block_in(&tracts, (uintptr_t)sample->block);
     if (sample->weight == 0 || !block.tract || is_large(block.tract) || !block_set_has(set, block))
         return NULL;
-    return &shares[slab_of_tract(block.tract)->pool.index];
+    return &shares[slab_pool(slab_of_tract(block.tract)).index];
 }
 
 static void give(struct amount *site, struct pool_share *shares, struct pool_id pool, size_t blocks)
@@ -74,7 +74,7 @@ struct tally tally_of(struct block_set set)
         if (is_large(tract))
             add_block((struct block){tract, 0}, tally.by_site);
         else
-            shares[slab_of_tract(tract)->pool.index].blocks += blocks;
+            shares[slab_pool(slab_of_tract(tract)).index].blocks += blocks;
     }
     if (tracking.is_exact)
         block_set_visit(set, add_block, tally.by_site);

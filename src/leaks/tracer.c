@@ -1,7 +1,7 @@
 #include "leaks/tracer.h"
 
 #include "os/memory_map.h"
-#include "trace/workers.h"
+#include "trace/team.h"
 
 enum {
     PREFETCH_DEPTH = 16,
@@ -193,21 +193,15 @@ static void drain_alone(struct tracer *self)
         continue;
 }
 
-struct team {
-    struct block_set marks;
-    size_t size;
-};
-
-static void drain_with_others(size_t worker, void *context)
+static void drain_with_others(struct seat seat, void *marks)
 {
-    (void)worker;
-    const struct team *const team = context;
-    struct tracer self = tracer_new(team->marks);
+    struct tracer self = tracer_new(*(const struct block_set *)marks);
+    self.stack.seat = seat;
     do {
         while (work_one_round(&self, true, false))
             mark_stack_share(&self.stack);
         tracer_release(&self);
-    } while (mark_queue_await_work(&queue, team->size));
+    } while (mark_queue_await_work(&queue, seat.crew));
 }
 
 static void drain(struct tracer *self, size_t threads)
@@ -217,9 +211,9 @@ static void drain(struct tracer *self, size_t threads)
         return;
     }
     tracer_release(self);
-    queue.idle_markers = 0;
-    workers_run(threads, drain_with_others, &(struct team){self->marks, threads});
-    queue.idle_markers = 0;
+    struct team team;
+    team_form(&team, threads);
+    team_run(&team, drain_with_others, &self->marks);
 }
 
 static void take_up(struct block block, void *tracer)

@@ -6,6 +6,7 @@
 #include "managed/cold_tables.h"
 #include "managed/cycle.h"
 #include "managed/eden.h"
+#include "managed/following.h"
 #include "managed/free_pages.h"
 #include "managed/load_trace.h"
 #include "managed/pacer.h"
@@ -31,6 +32,11 @@ static bool tunes_locality(void)
 {
     return settings.relocate_all == KNOB_AUTO && settings.lazy_relocate != KNOB_OFF &&
            old_bytes() >= CACHE_SIZED_HEAP;
+}
+
+static bool follows_users(void)
+{
+    return has_nodes() && settings.lazy_relocate != KNOB_OFF && old_bytes() >= CACHE_SIZED_HEAP;
 }
 
 /* The free pages that stay resident. A page fault would take longer than the rest of a reheat. */
@@ -74,7 +80,7 @@ static bool wants_census(struct moment now)
         old_bytes() + (eden_reserve(now) ? 0 : young_bytes()) < 2 * CACHE_SIZED_HEAP)
         next_census = moment_after(now, census_interval(milliseconds(0), 0));
     return (is_freezing_due(now) || is_cold_cycle_due(now) || has_come(next_census, now)) &&
-           !tuner_is_busy(&tuner, now) && !sampler_is_watching();
+           !tuner_is_busy(&tuner, now) && !is_following(now) && !sampler_is_watching();
 }
 
 /* Every fourth step opens a relocation with no marking before it, and every seventh slides. */
@@ -82,7 +88,7 @@ static struct duration stress(void)
 {
     static size_t steps;
     if (++steps % 4 == 0 && settings.relocate_all == KNOB_AUTO)
-        run_locality_cycle();
+        run_locality_cycle(steps % 12 == 0 && has_nodes() ? PAGES_THAT_MAY_LEAVE : ALL_PAGES);
     else
         cycle(steps % 7 == 0 ? CYCLE_SLIDE : CYCLE_ROUTINE);
     return milliseconds(1);
@@ -107,11 +113,22 @@ static void warm_pages_ahead(void)
             return;
 }
 
+/* What found no room in an earlier relocation stays pinned until a marking. */
+static void let_objects_follow(void)
+{
+    if (has_many_corpses())
+        cycle(CYCLE_ROUTINE);
+    run_locality_cycle(PAGES_THAT_MAY_LEAVE);
+}
+
 static void watch_locality(struct moment now)
 {
     const struct load_trace trace = trace_loads();
-    if (tuner_observe(&tuner, trace, now))
-        run_locality_cycle();
+    const bool has_strays = follows_users() && follow_users(now);
+    if (tunes_locality() && tuner_observe(&tuner, trace, now))
+        run_locality_cycle(ALL_PAGES);
+    else if (has_strays)
+        let_objects_follow();
     next_trace = moment_after(clock_now(), trace_interval(&tuner, trace));
 }
 
@@ -124,7 +141,7 @@ struct duration agenda_step(void)
     if (settings.stress)
         return stress();
     /* Marking would close a relocation that is still laying objects out. */
-    if (pacer_wants_cycle(tuner.is_relocating) || colours_are_running_out() ||
+    if (pacer_wants_cycle(tuner.is_relocating || is_following(now)) || colours_are_running_out() ||
         bytes_of_copies() > max_size(512 * MIB, heap_usage.total.live / 2))
         return cycle(CYCLE_ROUTINE);
     if (wants_census(now))
@@ -146,7 +163,7 @@ struct duration agenda_step(void)
         discard_free_pages(reserve(now));
     }
 
-    if (!tunes_locality())
+    if (!tunes_locality() && !follows_users())
         return milliseconds(100);
     if (has_come(next_trace, now))
         watch_locality(now);

@@ -21,8 +21,8 @@ static uintptr_t try_large(const struct type *type, size_t size, struct taken_ro
 {
     bool is_zero;
     slow_path_begin();
-    const struct page *const page =
-        take_large_pages(size, type->scan == SCAN_EVERY_WORD, FOR_NEW_OBJECTS, &is_zero);
+    const struct page *const page = take_large_pages(size, type->scan == SCAN_EVERY_WORD,
+                                                     FOR_NEW_OBJECTS, current_home(), &is_zero);
     uintptr_t object = page ? first_object_of(page) : 0;
     HH_HOLD_(object);
     slow_path_end();

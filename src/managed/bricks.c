@@ -49,9 +49,9 @@ static struct room room_from(struct page *page, uintptr_t next, uintptr_t first_
     return (struct room){page, next, page_start(page + 1)};
 }
 
-static struct page *next_sliding_page(struct page *from)
+static struct page *next_sliding_page(struct page *from, struct node node)
 {
-    while (from < end_of_pages() && !from->slides)
+    while (from < end_of_pages() && !(from->slides && same_node(from->node, node)))
         from++;
     return from;
 }
@@ -64,7 +64,7 @@ static struct room first_room_of(struct page *page)
 static struct room room_after(struct room room)
 {
     if (room.end == page_start(room.page + 1))
-        return first_room_of(next_sliding_page(room.page + 1));
+        return first_room_of(next_sliding_page(room.page + 1, room.page->node));
     return room_from(room.page, *bitmap_word(space.bricks, room.end),
                      align_down(room.end, WORD_SPAN) + WORD_SPAN);
 }
@@ -86,16 +86,22 @@ static void plan_brick(uintptr_t brick, struct room *room)
     store_relaxed(&page->live_bytes, load_relaxed(&page->live_bytes) + (uint32_t)bytes);
 }
 
-void plan_destinations(void)
+static void plan_node(struct node node)
 {
-    struct page *page = next_sliding_page(space.pages);
+    struct page *page = next_sliding_page(space.pages, node);
     if (page == end_of_pages())
         return;
     struct room room = first_room_of(page);
-    for (; page < end_of_pages(); page = next_sliding_page(page + 1)) {
+    for (; page < end_of_pages(); page = next_sliding_page(page + 1, node)) {
         store_relaxed(&page->live_bytes, 0);
         for (uintptr_t brick = page_start(page); brick < page_start(page + 1); brick += WORD_SPAN)
             if (*bitmap_word(space.marks, brick))
                 plan_brick(brick, &room);
     }
+}
+
+void plan_destinations(void)
+{
+    for (uint8_t node = 0; node < space.home_count; node++)
+        plan_node((struct node){node});
 }

@@ -14,8 +14,8 @@ size_t survey_page(struct page *page);
 /* Takes a surveyed page out of the plan again. */
 void forget_survey(const struct page *page);
 
-/* Gives each brick of the pages that slide its destination, in address order, and sets their
- * `live_bytes` to what they will hold. */
+/* Gives each brick of the pages that slide its destination, on its own node and in address order,
+ * and sets their `live_bytes` to what they will hold. */
 void plan_destinations(void);
 
 /* 0 if the brick stays. */

@@ -5,6 +5,7 @@
 #include "managed/collector.h"
 #include "managed/space.h"
 #include "managed/statistics.h"
+#include "os/numa.h"
 #include "os/process.h"
 #include "os/scratch_file.h"
 #include "os/thread.h"
@@ -67,6 +68,9 @@ static int open_segment(enum cold_storage_kind kind, size_t size, uint32_t *numb
         bytes = vm_map(size, 0);
     if (!bytes)
         return error;
+    struct node tier;
+    if (kind == COLD_STORAGE_NODE && numa_find_tier(settings.cold_storage.node, &tier))
+        numa_prefer(range_at(bytes, size), tier);
     segments[index] = (struct segment){bytes, (uint32_t)size, .kind = kind, .is_open = true};
     segment_count += index == segment_count;
     *number = index;

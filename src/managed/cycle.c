@@ -243,12 +243,12 @@ bool shrink_heap(struct cycle_order order)
 }
 
 /* Copies are extra memory until the next cycle, so they may take only part of what is left. */
-void run_locality_cycle(void)
+void run_locality_cycle(enum page_choice choice)
 {
     const size_t wanted = max_size(256 * MIB, heap_usage.total.live / 4);
     size_t allowance = min_size(wanted, excess(heap_limit(), heap_bytes()) / 2);
     thin_out_young();
-    choose_all_pages();
+    choose_pages(choice);
     if (pause_for(open_relocation_of_all, &allowance))
         counters.locality_cycles++;
 }

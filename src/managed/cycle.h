@@ -1,7 +1,7 @@
 /* The collector's work, one whole piece at a time. For its thread. */
 #pragma once
 
-#include "base/macros.h"
+#include "managed/sweep.h"
 
 enum cycle_kind {
     CYCLE_ROUTINE, /* as the options say */
@@ -25,8 +25,8 @@ bool run_cycle(struct cycle_order order);
 /* Runs a compacting cycle, and then another if that has left pages to free. */
 bool shrink_heap(struct cycle_order order);
 
-/* Opens a relocation of every page, with no marking. */
-void run_locality_cycle(void);
+/* Opens a relocation with no marking. */
+void run_locality_cycle(enum page_choice choice);
 
 /* Whether candidates are waiting to be emptied, or their corpses to be freed. */
 bool has_unfinished_evacuation(void);

@@ -2,6 +2,7 @@
 
 #include "base/settings.h"
 #include "managed/remembered.h"
+#include "os/numa.h"
 #include "os/vm.h"
 
 #include <sys/mman.h>
@@ -10,19 +11,29 @@
 #define GROWTH_PAGES (16 * FRAME_PAGES)
 
 enum {
-    QUARANTINE_PAGES = 32 /* under stress, kept free so that stray pointers fault */
+    REMEMBERED_DEMAND = 4096,
+    QUARANTINE_PAGES = 32, /* under stress, kept free so that stray pointers fault */
 };
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_FREE_PAGES);
-static size_t lowest_free; /* no page below is free */
+static struct stock {
+    size_t lowest_free;    /* none of its pages below is free */
+    size_t next_apart;     /* unless it starts a frame, the rest of its frame is set aside */
+    _Atomic size_t demand; /* pages taken lately */
+    _Atomic size_t resident_count;
+} stocks[MAX_NODES];
+static _Atomic uint8_t latest_taker;
 static size_t after_latest;
-static size_t next_apart; /* unless it starts a frame, the rest of its frame is set aside */
 static size_t free_count;
-static _Atomic size_t resident_free_count;
 
-size_t resident_free_bytes(void)
+static size_t resident_bytes(struct node node)
 {
-    return load_relaxed(&resident_free_count) * PAGE_BYTES;
+    return load_relaxed(&stocks[node.index].resident_count) * PAGE_BYTES;
+}
+
+size_t warm_free_bytes(void)
+{
+    return resident_bytes((struct node){load_relaxed(&latest_taker)});
 }
 
 static struct range pages_range(size_t first, size_t count)
@@ -32,76 +43,127 @@ static struct range pages_range(size_t first, size_t count)
 
 static void set_free(size_t index, bool is_free)
 {
+    struct stock *const stock = &stocks[space.pages[index].zone.index];
     const size_t change = is_free ? 1 : -(size_t)1;
     space.free_pages[index / 64] ^= bit(index);
     free_count += change;
-    add_relaxed(&resident_free_count, space.pages[index].is_resident ? change : 0);
+    add_relaxed(&stock->resident_count, space.pages[index].is_resident ? change : 0);
     if (is_free)
-        lowest_free = min_size(lowest_free, index);
+        stock->lowest_free = min_size(stock->lowest_free, index);
 }
 
-static bool grow_to(size_t count)
+/* Each zone may be a mapping, so they grow with the heap. */
+static bool grow_to(size_t count, struct node node)
 {
     const size_t old_count = load_relaxed(&space.page_count);
+    const size_t wanted = max_size(count, old_count + (has_nodes() ? old_count / 64 : 0));
     const size_t new_count =
-        min_size(align_up(count, GROWTH_PAGES), range_length(space.addresses) / PAGE_BYTES);
-    if (new_count < count ||
-        !vm_protect(pages_range(old_count, new_count - old_count), PROT_READ | PROT_WRITE))
+        min_size(align_up(wanted, GROWTH_PAGES), range_length(space.addresses) / PAGE_BYTES);
+    const struct range zone = pages_range(old_count, new_count - old_count);
+    if (new_count < count || !vm_protect(zone, PROT_READ | PROT_WRITE))
         return false;
+    if (has_nodes())
+        numa_prefer(zone, node);
+    for (size_t index = old_count; index < new_count; index++)
+        space.pages[index].zone = space.pages[index].node = node;
     store_relaxed(&space.page_count, new_count);
     for (size_t index = old_count; index < new_count; index++)
         set_free(index, true);
     return true;
 }
 
+static bool is_free_on(size_t index, struct node node)
+{
+    return is_page_in(space.free_pages, index) &&
+           (same_node(space.pages[index].zone, node) || same_node(node, ANY_NODE));
+}
+
+static size_t next_free_on(size_t from, struct node node)
+{
+    size_t index = next_page_in(space.free_pages, from);
+    while (index < load_relaxed(&space.page_count) && !is_free_on(index, node))
+        index = next_page_in(space.free_pages, align_up(index + 1, GROWTH_PAGES));
+    return index;
+}
+
 /* The first run of free pages from `from` on. It may reach past the pages there are. */
-static size_t find_run(size_t from, size_t count)
+static size_t find_run(size_t from, size_t count, struct node node)
 {
     const size_t end = load_relaxed(&space.page_count);
-    for (size_t first = next_page_in(space.free_pages, from);;) {
+    for (size_t first = next_free_on(from, node);;) {
         size_t length = 0;
-        while (length < count && first + length < end &&
-               is_page_in(space.free_pages, first + length))
+        while (length < count && first + length < end && is_free_on(first + length, node))
             length++;
         if (length == count || first + length == end)
             return first;
-        first = next_page_in(space.free_pages, first + length);
+        first = next_free_on(first + length, node);
     }
 }
 
-static size_t choose_run(size_t count)
+static size_t choose_run(size_t count, struct node node)
 {
-    lowest_free = next_page_in(space.free_pages, lowest_free);
+    struct stock *const stock = &stocks[node.index];
+    stock->lowest_free = next_free_on(stock->lowest_free, node);
     if (settings.stress) {
         const size_t end = load_relaxed(&space.page_count);
-        const size_t first = find_run(after_latest, count);
-        if (first + count <= end || (free_count < QUARANTINE_PAGES && grow_to(first + count)))
+        const size_t first = find_run(after_latest, count, node);
+        if (first + count <= end || (free_count < QUARANTINE_PAGES && grow_to(first + count, node)))
             return first;
     }
-    const size_t first = find_run(lowest_free, count);
-    const bool is_set_aside = first == next_apart && first % FRAME_PAGES != 0;
-    return is_set_aside ? find_run(align_up(first, FRAME_PAGES), count) : first;
+    const size_t first = find_run(stock->lowest_free, count, node);
+    const bool is_set_aside = first == stock->next_apart && first % FRAME_PAGES != 0;
+    return is_set_aside ? find_run(align_up(first, FRAME_PAGES), count, node) : first;
 }
 
-static size_t choose_apart(void)
+/* The first frame from `from` on that is wholly free, which may have to be added. */
+static size_t find_frame(size_t from, struct node node)
 {
-    if (next_apart % FRAME_PAGES == 0 || next_apart >= load_relaxed(&space.page_count) ||
-        !is_page_in(space.free_pages, next_apart)) {
-        next_apart = find_run(lowest_free, FRAME_PAGES);
-        while (next_apart % FRAME_PAGES != 0)
-            next_apart = find_run(align_up(next_apart, FRAME_PAGES), FRAME_PAGES);
-    }
-    return next_apart++;
+    size_t first = find_run(from, FRAME_PAGES, node);
+    while (first % FRAME_PAGES != 0)
+        first = find_run(align_up(first, FRAME_PAGES), FRAME_PAGES, node);
+    return first;
+}
+
+static size_t choose_apart(struct node node)
+{
+    struct stock *const stock = &stocks[node.index];
+    if (stock->next_apart % FRAME_PAGES == 0 ||
+        stock->next_apart >= load_relaxed(&space.page_count) ||
+        !is_free_on(stock->next_apart, node))
+        stock->next_apart = find_frame(stock->lowest_free, node);
+    return stock->next_apart++;
 }
 
 /* From the top, where it keeps no frame from becoming a huge page soon. */
-static size_t choose_unresident(void)
+static size_t choose_unresident(struct node node)
 {
     const size_t end = load_relaxed(&space.page_count);
-    for (size_t index = end; index-- > excess(end, GROWTH_PAGES);)
-        if (is_page_in(space.free_pages, index) && !space.pages[index].is_resident)
+    for (size_t index = end; index-- > excess(end, GROWTH_PAGES * space.home_count);)
+        if (is_free_on(index, node) && !space.pages[index].is_resident)
             return index;
     return end;
+}
+
+static bool has_pages_up_to(size_t count, struct node node)
+{
+    return count <= load_relaxed(&space.page_count) || grow_to(count, node);
+}
+
+static size_t total_demand(void)
+{
+    size_t total = 0;
+    for (size_t node = 0; node < space.home_count; node++)
+        total += load_relaxed(&stocks[node].demand);
+    return total;
+}
+
+static void note_demand(struct node node, size_t count)
+{
+    store_relaxed(&latest_taker, node.index);
+    add_relaxed(&stocks[node.index].demand, count);
+    if (total_demand() > REMEMBERED_DEMAND)
+        for (struct stock *stock = stocks; stock < stocks + space.home_count; stock++)
+            store_relaxed(&stock->demand, (load_relaxed(&stock->demand) + 1) / 2);
 }
 
 /* Returns whether its memory is zero. */
@@ -117,13 +179,18 @@ static bool wake_page(size_t index)
     return is_zero;
 }
 
-struct page *claim_free_run(size_t count, enum placement placement, bool *is_zero)
+struct page *claim_free_run(size_t count, enum placement placement, struct node node, bool *is_zero)
 {
     lock_acquire(&lock);
-    const size_t first = placement == PLACE_APART        ? choose_apart()
-                         : placement == PLACE_UNRESIDENT ? choose_unresident()
-                                                         : choose_run(count);
-    const bool exists = first + count <= load_relaxed(&space.page_count) || grow_to(first + count);
+    size_t first = placement == PLACE_APART        ? choose_apart(node)
+                   : placement == PLACE_UNRESIDENT ? choose_unresident(node)
+                                                   : choose_run(count, node);
+    bool exists = has_pages_up_to(first + count, node);
+    if (!exists && has_nodes()) {
+        first = find_run(0, count, ANY_NODE);
+        exists = has_pages_up_to(first + count, node);
+    }
+    note_demand(node, count);
     *is_zero = true;
     for (size_t index = first; exists && index < first + count; index++)
         *is_zero &= wake_page(index);
@@ -132,8 +199,18 @@ struct page *claim_free_run(size_t count, enum placement placement, bool *is_zer
     return exists ? &space.pages[first] : NULL;
 }
 
+static void return_to_zone(struct page *page)
+{
+    page->is_resident = !vm_discard(pages_range(page_index(page), 1));
+    page->has_left_zone = false;
+    __atomic_store_n(&page->node.index, page->zone.index, __ATOMIC_RELAXED);
+}
+
 void release_run(struct page *first, size_t count)
 {
+    for (struct page *page = first; page < first + count; page++)
+        if (page->has_left_zone)
+            return_to_zone(page);
     const bool is_protected =
         settings.stress && vm_protect(pages_range(page_index(first), count), PROT_NONE);
     lock_acquire(&lock);
@@ -141,7 +218,7 @@ void release_run(struct page *first, size_t count)
         page->is_protected = is_protected;
         set_free(page_index(page), true);
     }
-    next_apart = 0;
+    stocks[first->zone.index].next_apart = 0;
     lock_release(&lock);
 }
 
@@ -187,23 +264,32 @@ static void discard_frame(size_t frame)
     lock_release(&lock);
 }
 
-void discard_free_pages(size_t kept_bytes)
+static void discard_on(struct node node, size_t kept_bytes)
 {
     for (size_t frame = load_relaxed(&space.page_count);
-         frame > 0 && resident_free_bytes() > kept_bytes;) {
+         frame > 0 && resident_bytes(node) > kept_bytes;) {
         frame -= FRAME_PAGES;
-        discard_frame(frame);
+        if (same_node(space.pages[frame].zone, node))
+            discard_frame(frame);
+    }
+}
+
+void discard_free_pages(size_t kept_bytes)
+{
+    const double total = (double)max_size(total_demand(), 1);
+    for (uint8_t node = 0; node < space.home_count; node++) {
+        const double share = (double)load_relaxed(&stocks[node].demand) / total;
+        discard_on((struct node){node}, (size_t)((double)kept_bytes * share));
     }
 }
 
 /* The lowest frame that is wholly free and not resident, which may have to be added. */
-static size_t first_cold_frame(void)
+static size_t first_cold_frame(struct node node)
 {
-    size_t first = find_run(lowest_free, FRAME_PAGES);
-    for (;; first = find_run(align_up(first + 1, FRAME_PAGES), FRAME_PAGES))
-        if (first % FRAME_PAGES == 0 &&
-            (first == load_relaxed(&space.page_count) || !space.pages[first].is_resident))
-            return first;
+    size_t first = find_frame(stocks[node.index].lowest_free, node);
+    while (first < load_relaxed(&space.page_count) && space.pages[first].is_resident)
+        first = find_frame(first + FRAME_PAGES, node);
+    return first;
 }
 
 /* Only this gives the heap huge pages. The fault for one can take milliseconds, which must fall on
@@ -211,8 +297,9 @@ static size_t first_cold_frame(void)
 bool warm_free_pages(void)
 {
     lock_acquire(&lock);
-    const size_t frame = first_cold_frame();
-    const bool exists = frame < load_relaxed(&space.page_count) || grow_to(frame + FRAME_PAGES);
+    const struct node node = {load_relaxed(&latest_taker)};
+    const size_t frame = first_cold_frame(node);
+    const bool exists = has_pages_up_to(frame + FRAME_PAGES, node);
     for (size_t index = frame; exists && index < frame + FRAME_PAGES; index++)
         set_free(index, false);
     lock_release(&lock);

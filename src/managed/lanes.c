@@ -125,15 +125,16 @@ static void start_run(uintptr_t object)
 static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_kind kind,
                       struct taken_room *taken)
 {
+    const struct node home = current_home();
     const enum page_kind page_kind = kind == LANE_CONSERVATIVE ? PAGE_CONSERVATIVE : PAGE_MOVABLE;
     const uint8_t age = kind != LANE_CONSERVATIVE && eden_is_open() ? AGE_EDEN : AGE_OLD;
     bool is_zero = false;
-    struct page *refill = kind == LANE_MEDIUM || age ? NULL : take_refillable_page(page_kind);
+    struct page *refill = kind == LANE_MEDIUM || age ? NULL : take_refillable_page(page_kind, home);
     struct page *page = refill;
     if (!page)
-        page = kind == LANE_CONSERVATIVE ? take_conservative_page(&is_zero)
-                                         : take_movable_page(age, FOR_NEW_OBJECTS, &is_zero);
-    if (!page && !(page = refill = take_refillable_page(page_kind)))
+        page = kind == LANE_CONSERVATIVE ? take_conservative_page(home, &is_zero)
+                                         : take_movable_page(age, FOR_NEW_OBJECTS, home, &is_zero);
+    if (!page && !(page = refill = take_refillable_page(page_kind, ANY_NODE)))
         return false;
     if (refill)
         taken->old += page->gap_bytes;
@@ -142,6 +143,7 @@ static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_ki
     buffer->next = first_object_of(page);
     *lane = (struct lane){
         .page = page,
+        .home = home,
         .is_zero = is_zero,
         .buffer_end = buffer->next,
         .gap_end = refill ? next_survivor(page, buffer->next) : page_start(page + 1),
@@ -154,11 +156,11 @@ static bool find_gap(struct lane *lane, struct hh_buffer_ *buffer, size_t size)
 {
     while (buffer->next + size > lane->gap_end) {
         lane->skipped_bytes += excess(lane->gap_end, buffer->next);
-        if (lane->gap_end % PAGE_BYTES == 0)
+        const struct range gap = gap_after(lane->gap_end);
+        if (!gap.start)
             return false;
-        buffer->next = lane->gap_end + small_size_in(header_of(lane->gap_end));
-        lane->buffer_end = buffer->next;
-        lane->gap_end = next_survivor(lane->page, buffer->next);
+        buffer->next = lane->buffer_end = gap.start;
+        lane->gap_end = gap.end;
     }
     return true;
 }
@@ -183,6 +185,7 @@ uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, struc
     struct hh_buffer_ *const buffer = buffer_of(&this_mutator, kind);
     if (buffer->next + size > buffer->limit) {
         log_new_objects(&this_mutator, lane);
+        lane->is_spent |= !same_node(lane->home, current_home());
         while (!lane->page || lane->is_spent || !find_gap(lane, buffer, size)) {
             release(&this_mutator, kind);
             if (!take_page(lane, buffer, kind, taken))

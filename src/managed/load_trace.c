@@ -2,6 +2,7 @@
 
 #include "managed/collector.h"
 #include "managed/phase.h"
+#include "managed/use_samples.h"
 
 enum {
     TRACE_LENGTH = 4096
@@ -29,8 +30,10 @@ void record_store(void)
         store_count++;
 }
 
-void record_load(uintptr_t object, bool was_stale, uintptr_t site)
+void record_load(uintptr_t object, const hh_ref *slot, bool was_stale, uintptr_t site)
 {
+    if (has_nodes())
+        sample_use(object, slot, was_stale);
     const void *seen = load_relaxed(&recorder);
     if (seen != &self && (seen || !atomic_compare_exchange_strong(&recorder, &seen, &self)))
         return;

@@ -18,5 +18,14 @@ void visit_objects(const struct page *page, object_visitor *visit, void *context
 /* The first survivor of the last marking at or after `address`, or the end of the page. */
 uintptr_t next_survivor(const struct page *page, uintptr_t address);
 
+/* The gap behind the survivor at `gap_end`, which may be empty; all zero if that ends the page. */
+static inline struct range gap_after(uintptr_t gap_end)
+{
+    if (gap_end % PAGE_BYTES == 0)
+        return (struct range){0};
+    const uintptr_t start = gap_end + small_size_in(header_of(gap_end));
+    return (struct range){start, next_survivor(page_of(gap_end), start)};
+}
+
 /* A cheap test of a pointer that the program claims is an object. Any thread may call it. */
 bool looks_like_object(const void *pointer);

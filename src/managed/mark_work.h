@@ -12,11 +12,12 @@
 extern HIDDEN struct mark_queue mark_work;
 
 /* As mark_queue_await_work; but a worker that must stop ends the others' wait for it instead. */
-static inline bool await_work_unless(bool must_stop, struct mark_queue *queue, size_t workers)
+static inline bool await_work_unless(bool must_stop, const struct mark_queue *queue,
+                                     struct crew *crew)
 {
     if (must_stop)
-        queue->idle_markers += workers;
-    return !must_stop && mark_queue_await_work(queue, workers);
+        crew->idle += crew->size;
+    return !must_stop && mark_queue_await_work(queue, crew);
 }
 
 void mark_work_across_fork(enum fork_stage stage);

@@ -177,7 +177,7 @@ static NOINLINE uintptr_t renew(struct mark_task task)
 }
 
 ALWAYS_INLINE void perform(struct marker *self, struct page_tally *tally, struct shape *shape,
-                           struct mark_task task, bool is_contended)
+                           struct mark_task task, bool is_contended, bool counts_nodes)
 {
     if (unlikely(is_frozen(task.word))) {
         reach_frozen(self, task);
@@ -211,13 +211,15 @@ ALWAYS_INLINE void perform(struct marker *self, struct page_tally *tally, struct
     if (bitmap_claim(space.marks, object, is_contended)) {
         tally->live_bytes += size;
         usage->live += size;
+        if (counts_nodes)
+            count_traced(&self->traced, &self->stack, object);
         scan_marked(self, object, header, shape);
     }
 }
 
 /* Each task waits in a ring while its object's header is fetched, unless that lies next to the
  * latest one. Returns whether work is left. */
-ALWAYS_INLINE bool work_one_round(struct marker *self, bool is_contended)
+ALWAYS_INLINE bool work_one_round(struct marker *self, bool is_contended, bool counts_nodes)
 {
     struct page_tally tally = tally_for(space.addresses.start);
     struct shape shape = NO_SHAPE;
@@ -253,22 +255,36 @@ ALWAYS_INLINE bool work_one_round(struct marker *self, bool is_contended)
         }
         latest = address_in(task.word);
         if (likely(task.word))
-            perform(self, &tally, &shape, task, is_contended);
+            perform(self, &tally, &shape, task, is_contended, counts_nodes);
         else
             scan_slice(self, (uintptr_t)task.slot);
     }
+}
+
+static NOINLINE bool work_among_nodes(struct marker *self)
+{
+    return work_one_round(self, self->is_contended, true);
+}
+
+static bool work(struct marker *self)
+{
+    if (has_nodes())
+        return work_among_nodes(self);
+    return self->is_contended ? work_one_round(self, true, false)
+                              : work_one_round(self, false, false);
 }
 
 bool marker_drain(struct marker *self, bool (*must_stop)(void))
 {
     bool has_work = true;
     do {
-        has_work = self->is_contended ? work_one_round(self, true) : work_one_round(self, false);
+        has_work = work(self);
         add_relaxed(&marking_progress, self->marked_bytes);
         self->total_marked_bytes += self->marked_bytes;
         self->marked_bytes = 0;
         mark_stack_share(&self->stack);
     } while (has_work && !must_stop());
     mark_stack_release(&self->stack);
+    publish_traced(&self->traced, &self->stack.steals);
     return !has_work;
 }

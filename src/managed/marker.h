@@ -3,6 +3,7 @@
 #pragma once
 
 #include "managed/mark_work.h"
+#include "managed/node_figures.h"
 #include "managed/statistics.h"
 
 struct marker {
@@ -13,6 +14,7 @@ struct marker {
     size_t total_marked_bytes;
     const struct type *source; /* of the conservative object being scanned; NULL for roots */
     struct type_usage *usage;  /* by type */
+    struct traced_objects traced;
 };
 
 /* Bytes marked so far in this cycle. */

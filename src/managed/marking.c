@@ -12,9 +12,9 @@
 #include "managed/raw_pointers.h"
 #include "managed/relocate.h"
 #include "managed/remembered.h"
+#include "managed/schemes.h"
 #include "os/process.h"
 #include "os/vm.h"
-#include "trace/workers.h"
 
 #include <string.h>
 
@@ -84,6 +84,7 @@ void marking_start(const struct stopped_world *world, struct marking_order order
     mark_queue_reset(&mark_work);
     relocation_close();
     forget_copies();
+    forget_rooted_objects();
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         lanes_start_marking(mutator);
 
@@ -93,12 +94,13 @@ void marking_start(const struct stopped_world *world, struct marking_order order
     visit_root_pointers(world, keep_root_word, NULL);
 }
 
-static struct marker *ready_marker(size_t index, bool is_contended)
+static struct marker *ready_marker(struct seat seat, bool is_contended)
 {
-    markers[index].stack.queue = &mark_work;
-    markers[index].is_contended = is_contended;
-    markers[index].hot_epochs = heap_usage.has_hotness ? phase.hot_epochs + 1 : 0;
-    return &markers[index];
+    struct marker *const marker = &markers[seat.worker];
+    marker->stack = (struct mark_stack){.queue = &mark_work, .seat = seat, .root = ANY_NODE};
+    marker->is_contended = is_contended;
+    marker->hot_epochs = heap_usage.has_hotness ? phase.hot_epochs + 1 : 0;
+    return marker;
 }
 
 static void add_roots(struct marker *marker)
@@ -113,6 +115,8 @@ static void add_roots(struct marker *marker)
     visit_handles(STRONG, marker_add_slot, marker);
     if (!phase.traces_cold)
         visit_links(marker_add_slot, marker);
+    deal_marking_roots(&marker->stack);
+    mark_stack_release(&marker->stack);
 }
 
 /* For a lone marker. Cold storage comes last, when most of what each block is needed for is known.
@@ -129,17 +133,17 @@ static bool drain_heap_and_cold(struct marker *marker, bool (*must_stop)(void))
     return false;
 }
 
-/* A marker leaves once all are idle at the same moment. Work that appears later is found by the
- * pause that ends marking. */
-static void mark_with_others(size_t worker, void *context)
+/* A marker leaves once all of its crew are idle at the same moment. Work that appears later is
+ * found by the pause that ends marking. */
+static void mark_with_others(struct seat seat, void *context)
 {
-    const size_t threads = *(const size_t *)context;
-    struct marker *const marker = ready_marker(worker, threads > 1);
+    const struct team *const team = context;
+    struct marker *const marker = ready_marker(seat, team->size > 1);
     marker->total_marked_bytes = 0;
     do
         marker_drain(marker, eden_is_due);
-    while (await_work_unless(eden_is_due(), &mark_work, threads));
-    if (worker > 0)
+    while (await_work_unless(eden_is_due(), &mark_work, seat.crew));
+    if (seat.worker > 0)
         add_relaxed(&counters.marked_by_helpers, marker->total_marked_bytes);
 }
 
@@ -147,16 +151,19 @@ bool mark_concurrently(size_t threads)
 {
     static uint32_t cycle_with_roots;
     if (cycle_with_roots != phase.cycle)
-        add_roots(ready_marker(0, false));
+        add_roots(ready_marker(lone_seat(), false));
     cycle_with_roots = phase.cycle;
 
     threads = workers_available(threads);
     if (!has_markers(threads))
         threads = marker_count;
-    mark_work.idle_markers = 0;
-    workers_run(threads, mark_with_others, &threads);
-    mark_work.idle_markers = 0;
-    return drain_heap_and_cold(ready_marker(0, false), eden_is_due);
+    size_t loads[MAX_NODES];
+    for (uint8_t node = 0; node < MAX_NODES; node++)
+        loads[node] = heap_bytes_on((struct node){node});
+    struct team team;
+    form_collector_team(&team, threads, loads);
+    team_run(&team, mark_with_others, &team);
+    return drain_heap_and_cold(ready_marker(lone_seat(), false), eden_is_due);
 }
 
 static void rescan_if_marked(uintptr_t object, uint64_t header, void *context)
@@ -185,7 +192,7 @@ static bool is_out_of_time(void)
 
 bool marking_try_to_end(const struct stopped_world *world, struct duration budget)
 {
-    struct marker *const marker = ready_marker(0, false);
+    struct marker *const marker = ready_marker(lone_seat(), false);
     for (struct mutator *mutator = NULL; (mutator = next_mutator(mutator));)
         lanes_log_new_objects(mutator);
     collect_logs();

@@ -10,6 +10,7 @@
 #include "managed/remembered.h"
 #include "managed/types.h"
 #include "os/late_key.h"
+#include "os/numa.h"
 
 THREAD_LOCAL struct mutator this_mutator;
 THREAD_LOCAL struct hh_buffer_ hh_thread_buffer_;
@@ -32,6 +33,16 @@ struct mutator *next_mutator(const struct mutator *previous)
     struct link *const link = previous ? previous->link.next : mutators.first;
     return !link || (previous && link == mutators.first) ? NULL
                                                          : CONTAINER_OF(link, struct mutator, link);
+}
+
+struct node notice_home(void)
+{
+    const struct node home = numa_current_home();
+    if (unlikely(!node_set_has(this_mutator.homes_seen, home))) {
+        node_set_add(&this_mutator.homes_seen, home);
+        numa_offer_processors();
+    }
+    return home;
 }
 
 void mutator_retire(void)
@@ -59,7 +70,6 @@ static void on_thread_exit(void *unused)
 
 static void start(void)
 {
-    settings_load();
     if (!create_late_key(&exit_key, on_thread_exit))
         fatal("the managed heap needs a pthread key, and none is left");
     space_reserve();
@@ -72,9 +82,14 @@ static void start(void)
     is_started = true;
 }
 
+/* Finding the nodes takes the loader's lock, which a thread that waits for `once` may hold. */
 void managed_heap_start(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
+    if (is_started)
+        return;
+    settings_load();
+    numa_discover();
     pthread_once(&once, start);
 }
 

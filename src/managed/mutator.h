@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/list.h"
+#include "managed/cohorts.h"
 #include "managed/copy.h"
 #include "managed/mark_work.h"
 #include "os/no_stop.h"
@@ -10,8 +11,9 @@
 /* Bump allocation through the gaps of one page, a buffer at a time. */
 struct lane {
     struct page *page; /* NULL for none */
-    bool is_spent;     /* a marking has ended since: this buffer is the page's last */
-    bool is_zero;      /* the page came that way */
+    struct node home;  /* the thread's when it took the page */
+    bool is_spent; /* a marking has ended or the thread has moved: this buffer is the page's last */
+    bool is_zero;  /* the page came that way */
     uintptr_t buffer_end;
     uintptr_t gap_end;
     size_t skipped_bytes;
@@ -32,10 +34,13 @@ struct mutator {
     struct hh_buffer_ *inline_buffer;
     struct hh_buffer_ other_buffers[LANE_COUNT - 1];
     struct lane lanes[LANE_COUNT];
-    struct copy_buffer copies;
+    struct node_set homes_seen;
+    struct own_cohort cohort;
+    struct copy_buffer copies[MAX_NODES];
     struct copy_buffer transient_copies;
     size_t bytes_moved;           /* not yet in the statistics */
     size_t transient_bytes_moved; /* likewise */
+    size_t bytes_followed;        /* likewise */
     uintptr_t load_site;          /* inside the slow path of a load; otherwise 0 */
     ptrdiff_t bytes_until_tally;  /* see load_sites.h; the collector leaves this alone */
     struct packet *log;
@@ -49,6 +54,14 @@ bool managed_heap_is_started(void);
 
 void mutator_enlist(void);
 void mutator_retire(void);
+
+struct node notice_home(void);
+
+/* The node that the calling thread runs on at this moment. */
+ALWAYS_INLINE struct node current_home(void)
+{
+    return has_nodes() ? notice_home() : (struct node){0};
+}
 
 /* Every slow path runs between these two. They do not nest. */
 ALWAYS_INLINE void slow_path_begin(void)

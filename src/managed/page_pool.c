@@ -11,15 +11,28 @@ enum {
 };
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_MANAGED_PAGES);
-static struct page *refillable[PAGE_CONSERVATIVE + 1];
+static struct page *refillable[PAGE_CONSERVATIVE + 1][MAX_NODES];
 static struct page *young_pages;
 static _Atomic size_t young_count;
 static _Atomic size_t pages_in_use;
+static _Atomic size_t pages_on[MAX_NODES];
 static _Atomic size_t conservative_count;
 
 size_t heap_bytes(void)
 {
     return load_relaxed(&pages_in_use) * PAGE_BYTES;
+}
+
+size_t heap_bytes_on(struct node node)
+{
+    return load_relaxed(&pages_on[node.index]) * PAGE_BYTES;
+}
+
+void set_page_node(struct page *page, struct node node)
+{
+    sub_relaxed(&pages_on[page->node.index], 1);
+    add_relaxed(&pages_on[node.index], 1);
+    __atomic_store_n(&page->node.index, node.index, __ATOMIC_RELAXED);
 }
 
 size_t young_bytes(void)
@@ -70,6 +83,7 @@ static bool is_within_limit(size_t count, enum page_use use)
 struct request {
     enum page_kind kind;
     enum page_use use;
+    struct node node;
     size_t count;
     size_t large_size;
     bool is_conservative;
@@ -82,6 +96,8 @@ static void start_page(struct page *page, enum page_kind kind, size_t large_size
     page->candidate_in[0] = page->candidate_in[1] = 0;
     page->born_in = phase.cycle;
     page->large_size = large_size;
+    page->tenancy = (struct tenancy){0}; /* and no cohort */
+    add_relaxed(&pages_on[page->node.index], 1);
     store_release(&page->kind, (uint8_t)kind);
 }
 
@@ -96,7 +112,7 @@ static struct page *take_locked(struct request request, bool *is_zero)
 {
     struct page *const first =
         is_within_limit(request.count, request.use)
-            ? claim_free_run(request.count, placement_for(request.use), is_zero)
+            ? claim_free_run(request.count, placement_for(request.use), request.node, is_zero)
             : NULL;
     if (!first)
         return NULL;
@@ -128,40 +144,45 @@ static struct page *take(struct request request, bool *is_zero)
     return page;
 }
 
-struct page *take_movable_page(uint8_t age, enum page_use use, bool *is_zero)
+struct page *take_movable_page(uint8_t age, enum page_use use, struct node node, bool *is_zero)
 {
-    return take((struct request){PAGE_MOVABLE, use, .count = 1, .age = age}, is_zero);
+    return take((struct request){PAGE_MOVABLE, use, node, .count = 1, .age = age}, is_zero);
 }
 
-struct page *take_conservative_page(bool *is_zero)
+struct page *take_conservative_page(struct node node, bool *is_zero)
 {
-    return take(
-        (struct request){PAGE_CONSERVATIVE, FOR_NEW_OBJECTS, .count = 1, .is_conservative = true},
-        is_zero);
-}
-
-static size_t pages_for(size_t large_size)
-{
-    return align_up(GRANULE + large_size, PAGE_BYTES) / PAGE_BYTES;
+    return take((struct request){PAGE_CONSERVATIVE, FOR_NEW_OBJECTS, node, .count = 1,
+                                 .is_conservative = true},
+                is_zero);
 }
 
 struct page *take_large_pages(size_t object_size, bool is_conservative, enum page_use use,
-                              bool *is_zero)
+                              struct node node, bool *is_zero)
 {
-    return take((struct request){PAGE_LARGE, use, pages_for(object_size), object_size,
+    return take((struct request){PAGE_LARGE, use, node, pages_for(object_size), object_size,
                                  is_conservative, AGE_OLD},
                 is_zero);
 }
 
-struct page *take_refillable_page(enum page_kind kind)
+static struct page *take_listed(struct page **list)
 {
-    if (!peek(refillable[kind]))
+    if (!peek(*list))
         return NULL;
     lock_acquire(&lock);
-    struct page *const page = refillable[kind];
+    struct page *const page = *list;
     if (page)
-        refillable[kind] = page->next;
+        *list = page->next;
     lock_release(&lock);
+    return page;
+}
+
+struct page *take_refillable_page(enum page_kind kind, struct node node)
+{
+    if (!same_node(node, ANY_NODE))
+        return take_listed(&refillable[kind][node.index]);
+    struct page *page = NULL;
+    for (size_t index = 0; !page && index < space.home_count; index++)
+        page = take_listed(&refillable[kind][index]);
     return page;
 }
 
@@ -169,15 +190,17 @@ void offer_for_refill(struct page *page, size_t live_bytes)
 {
     lock_acquire(&lock);
     page->gap_bytes = (uint32_t)(PAGE_BYTES - live_bytes);
-    page->next = refillable[page_kind(page)];
-    refillable[page_kind(page)] = page;
+    struct page **const list = &refillable[page_kind(page)][page->node.index];
+    page->next = *list;
+    *list = page;
     lock_release(&lock);
 }
 
 void withdraw_refills(enum page_kind kind)
 {
     lock_acquire(&lock);
-    refillable[kind] = NULL;
+    for (size_t node = 0; node < space.home_count; node++)
+        refillable[kind][node] = NULL;
     lock_release(&lock);
 }
 
@@ -190,8 +213,10 @@ void free_page(struct page *page)
         space.conservative_pages[first / 64] &= ~bit(first);
         sub_relaxed(&conservative_count, 1);
     }
-    for (size_t index = first; index < first + count; index++)
+    for (size_t index = first; index < first + count; index++) {
         store_relaxed(&space.pages[index].kind, PAGE_FREE);
+        sub_relaxed(&pages_on[space.pages[index].node.index], 1);
+    }
     release_run(page, count);
     sub_relaxed(&pages_in_use, count);
     lock_release(&lock);
@@ -199,7 +224,7 @@ void free_page(struct page *page)
 
 bool needs_warm_pages(void)
 {
-    return resident_free_bytes() < WARM_PAGES * PAGE_BYTES &&
+    return warm_free_bytes() < WARM_PAGES * PAGE_BYTES &&
            old_bytes() + space.frozen_bytes / 16 >= 3 * WARM_PAGES * PAGE_BYTES &&
            is_within_limit(2 * WARM_PAGES, FOR_NEW_OBJECTS) && !settings.stress;
 }

@@ -17,13 +17,18 @@ enum page_use {
 
 /* These return NULL at the limit. `is_zero` says whether the memory is. Large pages come with their
  * object, as data. */
-struct page *take_movable_page(uint8_t age, enum page_use use, bool *is_zero);
-struct page *take_conservative_page(bool *is_zero);
+struct page *take_movable_page(uint8_t age, enum page_use use, struct node node, bool *is_zero);
+struct page *take_conservative_page(struct node node, bool *is_zero);
 struct page *take_large_pages(size_t object_size, bool is_conservative, enum page_use use,
-                              bool *is_zero);
-struct page *take_refillable_page(enum page_kind kind);
+                              struct node node, bool *is_zero);
+
+/* NULL if the node, which may be ANY_NODE, has none. */
+struct page *take_refillable_page(enum page_kind kind, struct node node);
 
 /* The rest is for the collector. */
+
+/* Records that the kernel has moved the memory of a page that is in use. */
+void set_page_node(struct page *page, struct node node);
 
 /* For a large object, frees all its pages. */
 void free_page(struct page *page);
@@ -41,6 +46,7 @@ void list_young_page(struct page *page, uint8_t age);
 bool needs_warm_pages(void);
 
 size_t heap_bytes(void);
+size_t heap_bytes_on(struct node node);
 size_t young_bytes(void);
 size_t old_bytes(void);
 bool has_conservative_pages(void);

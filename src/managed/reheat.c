@@ -10,7 +10,7 @@
 
 /* Both under the cold lock. */
 static struct cold_reader reader;
-static struct copy_buffer buffer;
+static struct copy_buffer buffers[MAX_NODES];
 
 static _Atomic bool takes_whole_blocks;
 
@@ -21,7 +21,8 @@ bool reheat_prepare(void)
 
 void forget_reheat_buffer(void)
 {
-    buffer = (struct copy_buffer){0};
+    for (size_t node = 0; node < space.home_count; node++)
+        buffers[node] = (struct copy_buffer){0};
 }
 
 static const struct page *counted(const struct page *page, size_t bytes)
@@ -37,14 +38,17 @@ static const struct page *counted(const struct page *page, size_t bytes)
 /* Its page is newborn if marking is under way, and no candidate. */
 static uintptr_t room_for(size_t size)
 {
+    const struct node home = current_home();
+    struct copy_buffer *const buffer = &buffers[home.index];
     bool is_zero;
     if (size > LARGEST_SMALL_OBJECT)
-        return first_object_of(counted(take_large_pages(size, false, FOR_REHEATS, &is_zero), size));
-    if (!has_room_for(&buffer, size))
-        buffer =
-            buffer_over(counted(take_movable_page(AGE_OLD, FOR_REHEATS, &is_zero), PAGE_BYTES));
-    const uintptr_t object = buffer.next;
-    buffer.next += size;
+        return first_object_of(
+            counted(take_large_pages(size, false, FOR_REHEATS, home, &is_zero), size));
+    if (!has_room_for(buffer, size))
+        *buffer = buffer_over(
+            counted(take_movable_page(AGE_OLD, FOR_REHEATS, home, &is_zero), PAGE_BYTES));
+    const uintptr_t object = buffer->next;
+    buffer->next += size;
     bitmap_add(space.starts, object);
     if (phase.is_marking)
         bitmap_add(space.marks, object);

@@ -21,8 +21,8 @@ static _Atomic ptrdiff_t allowance_left;
 static _Atomic size_t copied_bytes;
 
 struct evacuator {
-    _Alignas(CACHE_LINE) struct copy_buffer hot;
-    struct copy_buffer cold;
+    _Alignas(CACHE_LINE) struct copy_buffer hot[MAX_NODES];
+    struct copy_buffer cold[MAX_NODES];
     size_t hot_bytes;
     size_t cold_bytes;
 };
@@ -43,19 +43,22 @@ static void count_own_moves(struct mutator *mutator)
 {
     add_relaxed(&counters.moved_by_mutators, mutator->bytes_moved + mutator->transient_bytes_moved);
     add_relaxed(&counters.moved_as_transient, mutator->transient_bytes_moved);
-    mutator->bytes_moved = mutator->transient_bytes_moved = 0;
+    add_relaxed(&counters.followed_bytes, mutator->bytes_followed);
+    mutator->bytes_moved = mutator->transient_bytes_moved = mutator->bytes_followed = 0;
 }
 
-static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use)
+static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struct node node)
 {
     bool is_zero;
-    const struct page *const page =
-        load_relaxed(&allowance_left) > 0 ? take_movable_page(AGE_OLD, use, &is_zero) : NULL;
+    struct page *const page =
+        load_relaxed(&allowance_left) > 0 ? take_movable_page(AGE_OLD, use, node, &is_zero) : NULL;
     if (!page)
         return;
     sub_relaxed(&allowance_left, (ptrdiff_t)PAGE_BYTES);
     add_relaxed(&copied_bytes, PAGE_BYTES);
     *buffer = buffer_over(page);
+    if (has_nodes() && this_mutator.is_listed)
+        cohort_enrol(&this_mutator.cohort, current_home(), page);
     count_own_moves(&this_mutator);
     if (needs_warm_pages())
         collector_wake();
@@ -64,11 +67,11 @@ static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use)
 /* Returns the object's lasting address for this relocation: a copy, or itself if it is pinned or
  * there is no room. Adds the size to `moved_bytes` if this call's copy won. */
 ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_buffer *buffer,
-                                 size_t *moved_bytes)
+                                 struct node node, size_t *moved_bytes)
 {
     const size_t size = small_size_in(header);
     if (!has_room_for(buffer, size))
-        refill(buffer, FOR_COPIES);
+        refill(buffer, FOR_COPIES, node);
     const struct fate fate = copy_or_pin(object, header, size, buffer, true);
     if (likely(fate.is_own && fate.address != object)) {
         *moved_bytes += size;
@@ -77,24 +80,46 @@ ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_
     return fate.address;
 }
 
-static NOINLINE uintptr_t relocate_by_site(uintptr_t object, uint64_t header)
+static NOINLINE uintptr_t relocate_by_site(uintptr_t object, uint64_t header, struct node home)
 {
     struct mutator *const self = &this_mutator;
     const size_t size = small_size_in(header);
     struct load_site *const site = find_load_site(self->load_site);
     struct site_sample *const sample = site ? sample_claim(site, size) : NULL;
     if (sample) {
-        const uintptr_t copy = relocate(object, header, &sample->buffer, &self->bytes_moved);
+        const uintptr_t copy = relocate(object, header, &sample->buffer, home, &self->bytes_moved);
         sample_give_back(sample, copy);
         return copy;
     }
     if (site && is_filtered(site)) {
         if (!has_room_for(&self->transient_copies, size))
-            refill(&self->transient_copies, FOR_TRANSIENT_COPIES);
+            refill(&self->transient_copies, FOR_TRANSIENT_COPIES, home);
         if (has_room_for(&self->transient_copies, size))
-            return relocate(object, header, &self->transient_copies, &self->transient_bytes_moved);
+            return relocate(object, header, &self->transient_copies, home,
+                            &self->transient_bytes_moved);
     }
-    return relocate(object, header, &self->copies, &self->bytes_moved);
+    return relocate(object, header, &self->copies[home.index], home, &self->bytes_moved);
+}
+
+ALWAYS_INLINE uintptr_t relocate_to_home(uintptr_t object, uint64_t header, struct node home)
+{
+    if (unlikely(load_relaxed(&steering)))
+        return relocate_by_site(object, header, home);
+    return relocate(object, header, &this_mutator.copies[home.index], home,
+                    &this_mutator.bytes_moved);
+}
+
+static NOINLINE uintptr_t relocate_among_nodes(uintptr_t object, uint64_t header)
+{
+    struct mutator *const self = &this_mutator;
+    const struct node home = current_home();
+    const struct node node = node_at(object);
+    if (!same_node(node, home) && !may_leave_node(page_of(object)))
+        return relocate(object, header, &self->copies[node.index], node, &self->bytes_moved);
+    const uintptr_t copy = relocate_to_home(object, header, home);
+    if (!is_frozen(copy) && !same_node(node, home) && same_node(node_at(copy), home))
+        self->bytes_followed += small_size_in(header);
+    return copy;
 }
 
 /* Each slow path ends in a locked instruction, so the misses of the program's next loads would come
@@ -109,9 +134,8 @@ uintptr_t relocate_on_load(uintptr_t object, uint64_t header)
         if (range_holds(space.addresses, address_in(peek(*word))))
             __builtin_prefetch(header_word(address_in(peek(*word))));
     this_mutator.bytes_until_tally -= (ptrdiff_t)small_size_in(header);
-    if (unlikely(load_relaxed(&steering)))
-        return relocate_by_site(object, header);
-    return relocate(object, header, &this_mutator.copies, &this_mutator.bytes_moved);
+    return has_nodes() ? relocate_among_nodes(object, header)
+                       : relocate_to_home(object, header, (struct node){0});
 }
 
 uintptr_t settle_frozen(uintptr_t object)
@@ -126,7 +150,9 @@ uintptr_t settle_frozen(uintptr_t object)
 
 void relocation_leave(struct mutator *mutator)
 {
-    mutator->copies = mutator->transient_copies = (struct copy_buffer){0};
+    memset(mutator->copies, 0, space.home_count * sizeof *mutator->copies);
+    mutator->transient_copies = (struct copy_buffer){0};
+    mutator->cohort = (struct own_cohort){0};
     count_own_moves(mutator);
 }
 
@@ -180,12 +206,13 @@ static void evacuate_object(uintptr_t object, uint64_t header, void *context)
 {
     struct evacuator *const self = context;
     const bool separates = settings.hotness != KNOB_OFF && settings.cold_page != KNOB_OFF;
+    const struct node node = node_at(object);
     if (header & HEADER_PINNED)
         return;
     if (separates && !bitmap_has(space.hot, object))
-        relocate(object, header, &self->cold, &self->cold_bytes);
+        relocate(object, header, &self->cold[node.index], node, &self->cold_bytes);
     else
-        relocate(object, header, &self->hot, &self->hot_bytes);
+        relocate(object, header, &self->hot[node.index], node, &self->hot_bytes);
 }
 
 static void evacuate_page(struct page *page, size_t worker)

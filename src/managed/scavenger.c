@@ -50,46 +50,48 @@ void scavenger_add_raw_pointer(uintptr_t address, void *scavenger)
 }
 
 /* Moves on through the gaps of the page until one has room. */
-static bool find_gap(struct copy_buffer *buffer, const struct page *page, size_t size)
+static bool find_gap(struct copy_buffer *buffer, size_t size)
 {
     while (!has_room_for(buffer, size)) {
-        if (buffer->limit % PAGE_BYTES == 0)
+        const struct range gap = gap_after(buffer->limit);
+        if (!gap.start)
             return false;
-        buffer->next = buffer->limit + small_size_in(header_of(buffer->limit));
-        buffer->limit = next_survivor(page, buffer->next);
+        *buffer = (struct copy_buffer){gap.start, gap.end};
     }
     return true;
 }
 
 /* A gap would need marks and counts of its own during marking, where a new page needs neither. */
-static bool find_old_gap(struct scavenger *self, size_t size)
+static bool find_old_gap(struct scavenger *self, struct node node, size_t size)
 {
-    struct copy_buffer *const buffer = &self->buffers[AGE_OLD];
-    while (!self->refilled || !find_gap(buffer, self->refilled, size)) {
-        self->refilled =
-            phase.is_marking || size > LARGEST_FOR_GAPS ? NULL : take_refillable_page(PAGE_MOVABLE);
-        if (!self->refilled)
+    struct copy_buffer *const buffer = &self->destinations[node.index].buffers[AGE_OLD];
+    while (!find_gap(buffer, size)) {
+        const struct page *const page = phase.is_marking || size > LARGEST_FOR_GAPS
+                                            ? NULL
+                                            : take_refillable_page(PAGE_MOVABLE, node);
+        if (!page)
             return false;
-        self->tally.old_room += self->refilled->gap_bytes;
-        buffer->next = first_object_of(self->refilled);
-        buffer->limit = next_survivor(self->refilled, buffer->next);
+        self->tally.old_room += page->gap_bytes;
+        buffer->next = first_object_of(page);
+        buffer->limit = next_survivor(page, buffer->next);
     }
     return true;
 }
 
-static NOINLINE void refill(struct scavenger *self, uint8_t age, size_t size)
+static NOINLINE void refill(struct scavenger *self, struct node node, uint8_t age, size_t size)
 {
-    if (age == AGE_OLD && find_old_gap(self, size))
+    if (age == AGE_OLD && find_old_gap(self, node, size))
         return;
     bool is_zero;
-    const struct page *const page = take_movable_page(age, FOR_COPIES, &is_zero);
-    self->buffers[age] = page ? buffer_over(page) : (struct copy_buffer){0};
+    const struct page *const page = take_movable_page(age, FOR_COPIES, node, &is_zero);
+    self->destinations[node.index].buffers[age] =
+        page ? buffer_over(page) : (struct copy_buffer){0};
     if (page && age == AGE_OLD)
         self->tally.old_room += PAGE_BYTES;
 }
 
 ALWAYS_INLINE uintptr_t survive(struct scavenger *self, struct shape *shape, uintptr_t object,
-                                bool is_contended)
+                                bool is_contended, bool counts_nodes)
 {
     const uint64_t header = header_of(object);
     if (header & (HEADER_FORWARDED | HEADER_PINNED))
@@ -99,10 +101,11 @@ ALWAYS_INLINE uintptr_t survive(struct scavenger *self, struct shape *shape, uin
     const size_t size = shape->size;
     const uint8_t age = age_at(object);
     const uint8_t new_age = age < self->tenuring_age ? (uint8_t)(age + 1) : AGE_OLD;
-    if (!has_room_for(&self->buffers[new_age], size))
-        refill(self, new_age, size);
-    const struct fate fate =
-        copy_or_pin(object, header, size, &self->buffers[new_age], is_contended);
+    const struct node node = counts_nodes ? self->stack.root : (struct node){0};
+    struct copy_buffer *const buffer = &self->destinations[node.index].buffers[new_age];
+    if (!has_room_for(buffer, size))
+        refill(self, node, new_age, size);
+    const struct fate fate = copy_or_pin(object, header, size, buffer, is_contended);
     if (unlikely(!fate.is_own))
         return fate.address;
     if (unlikely(fate.address == object)) {
@@ -111,6 +114,8 @@ ALWAYS_INLINE uintptr_t survive(struct scavenger *self, struct shape *shape, uin
     }
     if (phase.is_marking)
         bitmap_add(space.marks, fate.address);
+    if (counts_nodes)
+        count_traced(&self->traced, &self->stack, object);
     self->tally.survived[age] += size;
     self->tally.promoted += new_age == AGE_OLD ? size : 0;
     if (likely(shape->slots))
@@ -135,7 +140,7 @@ void scavenger_update(hh_ref *slot, uintptr_t word, uintptr_t object)
     update(slot, word, object);
 }
 
-ALWAYS_INLINE bool work(struct scavenger *self, size_t count, bool is_contended)
+ALWAYS_INLINE bool work(struct scavenger *self, size_t count, bool is_contended, bool counts_nodes)
 {
     struct shape shape = NO_SHAPE;
     for (; count > 0; count--) {
@@ -144,12 +149,20 @@ ALWAYS_INLINE bool work(struct scavenger *self, size_t count, bool is_contended)
         const struct mark_task task = mark_stack_pop(&self->stack);
         /* What was allocated together is reached together, newest first as a rule. */
         prefetch_for_write((char *)address_in(task.word) - 8 * CACHE_LINE);
-        update(task.slot, task.word, survive(self, &shape, address_in(task.word), is_contended));
+        update(task.slot, task.word,
+               survive(self, &shape, address_in(task.word), is_contended, counts_nodes));
     }
     return true;
 }
 
+static NOINLINE bool work_among_nodes(struct scavenger *self, size_t count)
+{
+    return work(self, count, self->is_contended, true);
+}
+
 bool scavenger_work(struct scavenger *self, size_t count)
 {
-    return self->is_contended ? work(self, count, true) : work(self, count, false);
+    if (has_nodes())
+        return work_among_nodes(self, count);
+    return self->is_contended ? work(self, count, true, false) : work(self, count, false, false);
 }

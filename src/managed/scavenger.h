@@ -1,10 +1,11 @@
 /* One thread's share of a young collection: it copies what slots reach, depth first, and points the
- * slots at the copies. Only in the pause. */
+ * slots at the copies. A sub-graph goes to the node of its root, whichever thread copies it. Only
+ * in the pause. */
 #pragma once
 
 #include "base/duration.h"
 #include "managed/copy.h"
-#include "trace/mark_stack.h"
+#include "managed/node_figures.h"
 
 #include <hotheap.h>
 
@@ -15,13 +16,18 @@ struct scavenged {
     size_t old_room; /* taken for those */
 };
 
+/* Where copies go on one node. */
+struct destination {
+    struct copy_buffer buffers[OLDEST_AGE]; /* by the age of their page; the old one lasts */
+};
+
 struct scavenger {
     _Alignas(CACHE_LINE) struct mark_stack stack; /* of slots, each with its word */
     bool is_contended;
-    uint8_t tenuring_age;                   /* objects this old are promoted */
-    struct copy_buffer buffers[OLDEST_AGE]; /* by the age of their page; the old one lasts */
-    struct page *refilled;                  /* the old one's page, if it has more gaps */
+    uint8_t tenuring_age; /* objects this old are promoted */
     struct scavenged tally;
+    struct destination destinations[MAX_NODES];
+    struct traced_objects traced;
 };
 
 /* Whether a page of this age is still young when the collection is over, if it is kept. */

@@ -1,6 +1,7 @@
 #include "managed/site_sampler.h"
 
 #include "base/notes.h"
+#include "managed/mutator.h"
 #include "managed/page_pool.h"
 #include "managed/phase.h"
 #include "os/proc.h"
@@ -136,7 +137,7 @@ static bool was_taken(int error)
 static bool offer_sample(struct load_site *site)
 {
     bool is_zero;
-    struct page *const page = take_movable_page(AGE_OLD, FOR_SAMPLES, &is_zero);
+    struct page *const page = take_movable_page(AGE_OLD, FOR_SAMPLES, current_home(), &is_zero);
     if (!page)
         return false;
     const struct range memory = range_at((void *)page_start(page), PAGE_BYTES - GUARD_BYTES);

@@ -1,6 +1,7 @@
 #include "managed/space.h"
 
 #include "base/settings.h"
+#include "os/numa.h"
 #include "os/resources.h"
 #include "os/vm.h"
 #include "policy/heap_size.h"
@@ -11,7 +12,7 @@
 #define SMALLEST_RESERVATION (8 * MIB)
 
 static uint8_t no_ages[1];
-struct space space = {.ages = no_ages};
+struct space space = {.ages = no_ages, .home_count = 1};
 
 static struct bitmap *const maps[] = {&space.starts, &space.runs,   &space.marks,
                                       &space.hot,    &space.pinned, &space.bricks};
@@ -51,6 +52,7 @@ void space_reserve(void)
     size_t size = min_size(wanted, usable_address_space() / 2);
     while (size >= SMALLEST_RESERVATION && !try_to_reserve(align_down(size, HUGE_PAGE_SIZE)))
         size /= 2;
+    space.home_count = numa_home_count();
     space.default_limit = default_max_heap(memory);
 }
 

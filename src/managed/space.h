@@ -4,7 +4,9 @@
 
 #include "base/atomic.h"
 #include "base/bits.h"
+#include "base/node.h"
 #include "base/range.h"
+#include "policy/following.h"
 
 #define PAGE_BYTES (256 * KIB)
 #define GRANULE ((size_t)16)
@@ -31,12 +33,15 @@ struct page {
     _Alignas(CACHE_LINE) _Atomic uint8_t kind; /* its release publishes the rest to page_kind */
     bool is_resident;
     bool is_protected;
-    bool must_empty;  /* a candidate that the collector finishes evacuating */
-    bool freezes;     /* a candidate whose cold objects go to cold storage */
-    bool has_pinned;  /* in the pinned map */
-    bool has_starts;  /* of a young page: in the maps of survivors */
-    bool is_in_lane;  /* within a pause: see lanes_flag_pages */
-    bool slides;      /* within a compaction */
+    bool must_empty;    /* a candidate that the collector finishes evacuating */
+    bool freezes;       /* a candidate whose cold objects go to cold storage */
+    bool has_pinned;    /* in the pinned map */
+    bool has_starts;    /* of a young page: in the maps of survivors */
+    bool is_in_lane;    /* within a pause: see lanes_flag_pages */
+    bool slides;        /* within a compaction */
+    bool has_left_zone; /* the kernel has moved its memory */
+    struct node zone;   /* the node that its addresses are bound to */
+    struct node node;   /* that its memory is on */
     uint32_t born_in; /* the cycle; during and after its marking, all on the page counts as live */
     uint32_t held_in; /* the cycle at whose end a thread was still allocating here */
     uint32_t candidate_in[2]; /* relocations, by parity: the next is chosen while one is open */
@@ -45,7 +50,12 @@ struct page {
     uint32_t gap_bytes; /* while it is offered for refilling */
     size_t large_size;  /* of the object; on its other pages, how many pages back it starts */
     struct page *next;  /* among the young ones, or those with gaps to refill */
+    union {
+        uint16_t cohort;        /* of a movable page, or 0: see cohorts.h */
+        struct tenancy tenancy; /* of a large object */
+    };
 };
+_Static_assert(sizeof(struct page) == CACHE_LINE, "a descriptor is one line");
 
 /* One bit per granule, at the address of an object. */
 struct bitmap {
@@ -57,6 +67,7 @@ struct space {
     struct page *pages;
     _Atomic size_t page_count; /* ever used */
     size_t default_limit;
+    size_t home_count; /* the nodes that have pages */
 
     struct bitmap starts; /* objects that survived the last marking, and copies made since */
     struct bitmap runs;   /* where a row of newer objects begins, which ends at a zero header */
@@ -101,6 +112,21 @@ ALWAYS_INLINE uintptr_t page_start(const struct page *page)
 ALWAYS_INLINE uintptr_t first_object_of(const struct page *page)
 {
     return page_start(page) + GRANULE;
+}
+
+static inline size_t pages_for(size_t large_size)
+{
+    return align_up(GRANULE + large_size, PAGE_BYTES) / PAGE_BYTES;
+}
+
+ALWAYS_INLINE bool has_nodes(void)
+{
+    return unlikely(space.home_count > 1);
+}
+
+ALWAYS_INLINE struct node node_at(uintptr_t address)
+{
+    return (struct node){peek(page_of(address)->node.index)};
 }
 
 ALWAYS_INLINE enum page_kind page_kind(const struct page *page)

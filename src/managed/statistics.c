@@ -72,6 +72,7 @@ hh_stats managed_statistics(void)
         .persistent_load_sites = count_load_sites(SITE_PERSISTENT),
         .transient_load_sites = count_load_sites(SITE_TRANSIENT),
         .bytes_moved_as_transient = counters.moved_as_transient,
+        .bytes_followed = counters.followed_bytes,
     };
     stats.live_bytes = heap_usage.total.live;
     stats.hot_bytes = heap_usage.total.hot;

@@ -17,6 +17,7 @@ struct counters {
     _Atomic uint64_t moved_as_transient;
     _Atomic uint64_t moved_by_collector;
     _Atomic uint64_t moved_to_cold_pages;
+    _Atomic uint64_t followed_bytes;
     _Atomic uint64_t marked_by_helpers;
     _Atomic uint64_t paced_ns;
 

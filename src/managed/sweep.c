@@ -112,11 +112,12 @@ struct candidates sweep(struct sweep_plan plan)
     return chosen;
 }
 
-void choose_all_pages(void)
+void choose_pages(enum page_choice choice)
 {
     withdraw_refills(PAGE_MOVABLE);
     const uint32_t relocation = relocation_prepare();
     for (struct page *page = space.pages; page < end_of_pages(); page++)
-        if (page_kind(page) == PAGE_MOVABLE)
+        if (page_kind(page) == PAGE_MOVABLE &&
+            (choice == ALL_PAGES || page->must_empty || may_leave_node(page)))
             make_candidate(page, relocation);
 }

@@ -21,5 +21,10 @@ struct candidates {
 
 struct candidates sweep(struct sweep_plan plan);
 
-/* Prepares a relocation of every page, of which the collector will move nothing. */
-void choose_all_pages(void);
+enum page_choice {
+    ALL_PAGES,
+    PAGES_THAT_MAY_LEAVE, /* their nodes, and those that are still to be emptied */
+};
+
+/* Prepares a relocation, of which the collector will move nothing new. */
+void choose_pages(enum page_choice choice);

@@ -9,11 +9,11 @@
 #include "managed/raw_pointers.h"
 #include "managed/remembered.h"
 #include "managed/scavenger.h"
+#include "managed/schemes.h"
 #include "managed/statistics.h"
 #include "managed/verify.h"
 #include "managed/young_pages.h"
 #include "os/process.h"
-#include "trace/workers.h"
 
 enum {
     TASKS_PER_ROUND = 256 /* between looks at the clock and at idle workers */
@@ -32,10 +32,9 @@ struct collection {
 
 void forget_promotion_buffers(void)
 {
-    for (struct scavenger *self = scavengers; self < scavengers + WORKER_LIMIT; self++) {
-        self->buffers[AGE_OLD] = (struct copy_buffer){0};
-        self->refilled = NULL;
-    }
+    for (struct scavenger *self = scavengers; self < scavengers + WORKER_LIMIT; self++)
+        for (size_t node = 0; node < space.home_count; node++)
+            self->destinations[node].buffers[AGE_OLD] = (struct copy_buffer){0};
 }
 
 static void count_as_old(size_t promoted_bytes, size_t room)
@@ -53,13 +52,13 @@ void tenure_all(void)
 
 static void prepare(struct scavenger *self, struct young_plan plan)
 {
-    *self = (struct scavenger){
-        .stack.queue = &queue,
-        .is_contended = plan.threads > 1,
-        .tenuring_age = plan.tenuring_age,
-        .buffers[AGE_OLD] = self->buffers[AGE_OLD],
-        .refilled = self->refilled,
-    };
+    self->stack = (struct mark_stack){.queue = &queue};
+    self->is_contended = plan.threads > 1;
+    self->tenuring_age = plan.tenuring_age;
+    self->tally = (struct scavenged){0};
+    for (struct destination *to = self->destinations; to < self->destinations + space.home_count;
+         to++)
+        *to = (struct destination){.buffers[AGE_OLD] = to->buffers[AGE_OLD]};
 }
 
 static bool must_stop(struct collection *collection)
@@ -69,16 +68,29 @@ static bool must_stop(struct collection *collection)
     return collection->is_cut_short;
 }
 
-static void scavenge_with_others(size_t worker, void *context)
+static void scavenge_with_others(struct seat seat, void *context)
 {
     struct collection *const collection = context;
-    struct scavenger *const self = &scavengers[worker];
+    struct scavenger *const self = &scavengers[seat.worker];
+    self->stack.seat = seat;
     do {
         while (scavenger_work(self, collection->plan.is_hasty ? 2 : TASKS_PER_ROUND) &&
                !must_stop(collection))
             mark_stack_share(&self->stack);
         mark_stack_release(&self->stack);
-    } while (await_work_unless(collection->is_cut_short, &queue, collection->plan.threads));
+    } while (await_work_unless(collection->is_cut_short, &queue, seat.crew));
+    publish_traced(&self->traced, &self->stack.steals);
+}
+
+static void scavenge(struct collection *collection, const struct page *pages)
+{
+    size_t loads[MAX_NODES] = {0};
+    for (const struct page *page = pages; has_nodes() && page; page = page->next)
+        loads[page->node.index]++;
+    struct team team;
+    deal_young_roots(&scavengers[0].stack);
+    form_collector_team(&team, collection->plan.threads, loads);
+    team_run(&team, scavenge_with_others, collection);
 }
 
 /* Reading a remembered slot misses the cache as a rule, so this too can run out of time. */
@@ -147,8 +159,7 @@ static void collect_in_pause(const struct stopped_world *world, void *context)
     const struct moment start = clock_now();
     collection->deadline = moment_after(start, collection->plan.time_limit);
     remembered_drain(STRONG, add_remembered_slot, collection);
-    queue.idle_markers = 0;
-    workers_run(collection->plan.threads, scavenge_with_others, collection);
+    scavenge(collection, pages);
     collection->outcome.copying = time_between(start, clock_now());
     collection->outcome.is_cut_short = collection->is_cut_short || mark_queue_is_spoiled(&queue);
 

@@ -1,6 +1,7 @@
 #include "report/managed.h"
 
 #include "managed/mutator.h"
+#include "managed/node_figures.h"
 #include "managed/statistics.h"
 #include "report/frames.h"
 #include "report/load_sites.h"
@@ -73,13 +74,51 @@ static void write_cold_storage(struct json_writer *json, const hh_stats *stats)
     json_close_object(json);
 }
 
-static void write_type(struct json_writer *json, const char *name, struct type_usage usage)
+static void write_numa(struct json_writer *json, const hh_stats *stats)
+{
+    static const char *const schemes[] = {NULL, "aggressive", "hybrid", "relaxed"};
+    if (!has_nodes()) {
+        json_null(json, "numa");
+        return;
+    }
+    const double trace = locality_trace();
+    json_open_object(json, "numa");
+    json_string(json, "scheme", schemes[node_figures.scheme]);
+    json_number(json, "followed_bytes", stats->bytes_followed);
+    if (trace >= 0)
+        json_fraction(json, "locality_trace", trace);
+    else
+        json_null(json, "locality_trace");
+    json_number(json, "local_objects", node_figures.local_objects);
+    json_number(json, "remote_objects", node_figures.remote_objects);
+    json_number(json, "local_steals", node_figures.local_steals);
+    json_number(json, "remote_steals", node_figures.remote_steals);
+    json_close_object(json);
+}
+
+static void write_remote_use(struct json_writer *json, const struct remote_use *use)
+{
+    const uint64_t remote = use ? use->remote : 0;
+    const uint64_t samples = use ? use->samples : 0;
+    if (samples == 0) {
+        json_null(json, "remote");
+        return;
+    }
+    json_open_object(json, "remote");
+    json_fraction(json, "share", (double)min_size(remote, samples) / (double)samples);
+    json_number(json, "samples", samples);
+    json_close_object(json);
+}
+
+static void write_type(struct json_writer *json, const char *name, struct type_usage usage,
+                       const struct remote_use *use)
 {
     if (usage.live == 0)
         return;
     json_open_object(json, NULL);
     json_string(json, "name", name);
     write_usage(json, usage, true);
+    write_remote_use(json, use);
     json_close_object(json);
 }
 
@@ -92,9 +131,10 @@ static void write_types(struct json_writer *json)
         if (types[index]->scan == SCAN_EVERY_WORD)
             add_type_usage(&conservative, heap_usage.by_type[index]);
         else
-            write_type(json, types[index]->name, heap_usage.by_type[index]);
+            write_type(json, types[index]->name, heap_usage.by_type[index],
+                       &node_figures.by_type[index]);
     }
-    write_type(json, "(conservative)", conservative);
+    write_type(json, "(conservative)", conservative, NULL);
     json_close_list(json);
 }
 
@@ -137,6 +177,7 @@ void write_managed_heap(struct json_writer *json)
     json_number(json, "compactions", stats.compactions);
     write_young(json, &stats);
     write_cold_storage(json, &stats);
+    write_numa(json, &stats);
 
     json_open_object(json, "moved_bytes");
     json_number(json, "by_mutators", stats.bytes_moved_by_mutators);

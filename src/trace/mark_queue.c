@@ -57,11 +57,21 @@ struct packet *packet_new(struct mark_queue *queue)
     lock_queue(queue);
     struct packet *const packet = queue->unused ? pop(&queue->unused) : carve(queue);
     lock_release(&queue->lock);
-    if (packet)
-        packet->count = 0;
-    else
+    if (!packet) {
         queue->is_spoiled = true;
+        return NULL;
+    }
+    packet->count = 0;
+    packet->label = (struct packet_label){.root = ANY_NODE, .list = ANY_NODE};
     return packet;
+}
+
+static void note_stock(struct mark_queue *queue, struct node list)
+{
+    const uint32_t others = queue->stocked.bits & ~only_node(list).bits;
+    __atomic_store_n(&queue->stocked.bits,
+                     others | (queue->with_work[list.index] ? only_node(list).bits : 0),
+                     __ATOMIC_RELAXED);
 }
 
 void packet_submit(struct mark_queue *queue, struct packet *packet)
@@ -69,23 +79,33 @@ void packet_submit(struct mark_queue *queue, struct packet *packet)
     if (!packet)
         return;
     lock_queue(queue);
-    push(packet->count > 0 ? &queue->with_work : &queue->unused, packet);
+    push(packet->count > 0 ? &queue->with_work[packet->label.list.index] : &queue->unused, packet);
+    note_stock(queue, packet->label.list);
     lock_release(&queue->lock);
 }
 
-struct packet *packet_claim(struct mark_queue *queue)
+static struct node choose_list(struct node_set lists, struct node own)
 {
-    if (mark_queue_is_empty(queue))
+    if (!lists.bits || node_set_has(lists, own))
+        return own;
+    return (struct node){(uint8_t)highest_bit(lists.bits)};
+}
+
+struct packet *packet_claim(struct mark_queue *queue, struct node_set reach, struct node own)
+{
+    if (!mark_queue_has_work(queue, reach))
         return NULL;
     lock_queue(queue);
-    struct packet *const packet = pop(&queue->with_work);
+    const struct node list = choose_list((struct node_set){queue->stocked.bits & reach.bits}, own);
+    struct packet *const packet = pop(&queue->with_work[list.index]);
+    note_stock(queue, list);
     lock_release(&queue->lock);
     return packet;
 }
 
-bool mark_queue_is_empty(const struct mark_queue *queue)
+bool mark_queue_has_work(const struct mark_queue *queue, struct node_set reach)
 {
-    return !peek(queue->with_work);
+    return peek(queue->stocked.bits) & reach.bits;
 }
 
 bool mark_queue_is_spoiled(const struct mark_queue *queue)
@@ -95,12 +115,12 @@ bool mark_queue_is_spoiled(const struct mark_queue *queue)
 
 /* Once the count is full it stays so: a marker that left it then would wait for those that are
  * gone. */
-bool mark_queue_await_work(struct mark_queue *queue, size_t markers)
+bool mark_queue_await_work(const struct mark_queue *queue, struct crew *crew)
 {
-    for (size_t idle = ++queue->idle_markers; idle < markers; idle = queue->idle_markers) {
-        if (mark_queue_is_empty(queue))
+    for (size_t idle = ++crew->idle; idle < crew->size; idle = crew->idle) {
+        if (!mark_queue_has_work(queue, crew->reach))
             thread_nap(IDLE_NAP);
-        else if (atomic_compare_exchange_weak(&queue->idle_markers, &idle, idle - 1))
+        else if (atomic_compare_exchange_weak(&crew->idle, &idle, idle - 1))
             return true;
     }
     return false;
@@ -109,8 +129,11 @@ bool mark_queue_await_work(struct mark_queue *queue, size_t markers)
 void mark_queue_reset(struct mark_queue *queue)
 {
     lock_queue(queue);
-    while (queue->with_work)
-        push(&queue->unused, pop(&queue->with_work));
+    for (uint8_t list = 0; list < COUNT_OF(queue->with_work); list++) {
+        while (queue->with_work[list])
+            push(&queue->unused, pop(&queue->with_work[list]));
+        note_stock(queue, (struct node){list});
+    }
     lock_release(&queue->lock);
     queue->is_spoiled = false;
 }

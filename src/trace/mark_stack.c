@@ -4,13 +4,36 @@
 
 #include <string.h>
 
+/* On the list of its own node, so that what one worker has begun stays within its crew. */
+static void give(const struct mark_stack *stack, struct packet *packet)
+{
+    const struct seat seat = stack->seat;
+    if (packet)
+        packet->label = (struct packet_label){stack->root, seat.node, seat.worker, seat.round};
+    packet_submit(stack->queue, packet);
+}
+
+static struct packet *claim(struct mark_stack *stack)
+{
+    const struct seat seat = stack->seat;
+    struct packet *const packet =
+        packet_claim(stack->queue, seat.crew ? seat.crew->reach : ALL_NODES, seat.node);
+    if (!packet)
+        return NULL;
+    const struct packet_label label = packet->label;
+    stack->root = label.root;
+    if (seat.crew && label.round == seat.round && label.giver != seat.worker)
+        ++*(same_node(label.list, seat.node) ? &stack->steals.local : &stack->steals.remote);
+    return packet;
+}
+
 bool mark_stack_make_room(struct mark_stack *stack)
 {
     struct packet *room = stack->spare;
     if (!room || room->count > 0) {
         if (!(room = packet_new(stack->queue)))
             return false;
-        packet_submit(stack->queue, stack->spare);
+        give(stack, stack->spare);
     }
     stack->spare = stack->top;
     stack->top = room;
@@ -21,11 +44,11 @@ bool mark_stack_find_work(struct mark_stack *stack)
 {
     struct packet *const empty = stack->top;
     const bool is_at_hand = stack->spare && stack->spare->count > 0;
-    struct packet *const found = is_at_hand ? stack->spare : packet_claim(stack->queue);
+    struct packet *const found = is_at_hand ? stack->spare : claim(stack);
     if (!found)
         return false;
     if (!is_at_hand)
-        packet_submit(stack->queue, stack->spare);
+        give(stack, stack->spare);
     stack->top = found;
     stack->spare = empty;
     return true;
@@ -35,10 +58,11 @@ bool mark_stack_find_work(struct mark_stack *stack)
 void mark_stack_share(struct mark_stack *stack)
 {
     struct mark_queue *const queue = stack->queue;
-    if (load_relaxed(&queue->idle_markers) == 0 || !mark_queue_is_empty(queue))
+    const struct crew *const crew = stack->seat.crew;
+    if (!crew || load_relaxed(&crew->idle) == 0 || mark_queue_has_work(queue, crew->reach))
         return;
     if (stack->spare && stack->spare->count > 0) {
-        packet_submit(queue, stack->spare);
+        give(stack, stack->spare);
         stack->spare = NULL;
         return;
     }
@@ -50,12 +74,12 @@ void mark_stack_share(struct mark_stack *stack)
     own->count -= gift->count;
     memcpy(gift->tasks, own->tasks, gift->count * sizeof(struct mark_task));
     memmove(own->tasks, own->tasks + gift->count, own->count * sizeof(struct mark_task));
-    packet_submit(queue, gift);
+    give(stack, gift);
 }
 
 void mark_stack_release(struct mark_stack *stack)
 {
-    packet_submit(stack->queue, stack->top);
-    packet_submit(stack->queue, stack->spare);
+    give(stack, stack->top);
+    give(stack, stack->spare);
     stack->top = stack->spare = NULL;
 }

@@ -3,10 +3,19 @@
 
 #include "trace/mark_queue.h"
 
+/* Packets taken from another worker of the team, by whether that ran on the same node. */
+struct steals {
+    size_t local;
+    size_t remote;
+};
+
 struct mark_stack {
     struct mark_queue *queue;
     struct packet *top;
     struct packet *spare; /* empty or full: keeps a stack at a boundary from trading packets */
+    struct seat seat;
+    struct node root; /* of the sub-graphs that all its tasks belong to */
+    struct steals steals;
 };
 
 /* The way out of mark_stack_push. */

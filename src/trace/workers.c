@@ -1,33 +1,29 @@
 #include "trace/workers.h"
 
+#include "base/bits.h"
 #include "os/event.h"
 #include "os/thread.h"
 
 static struct quiet_thread helpers[WORKER_LIMIT - 1];
 static size_t helper_count;
 
-/* Storing `unclaimed` publishes the job. Each helper that counts it down takes that number. */
+/* A helper keeps its number, so that it can stay on its node. */
+static _Atomic size_t numbered;
+
+/* Storing `unclaimed`, a bit per helper, publishes the job. */
 static worker_job *current_job;
 static void *current_context;
-static _Atomic size_t unclaimed;
+static _Atomic uint64_t unclaimed;
 static _Atomic size_t unfinished;
 static _Atomic bool is_stopping;
 static struct event posted;
 static struct event finished;
 
-static size_t claim(void)
-{
-    size_t worker = unclaimed;
-    while (worker > 0 && !atomic_compare_exchange_weak(&unclaimed, &worker, worker - 1))
-        continue;
-    return worker;
-}
-
 static void help(void)
 {
+    const size_t worker = ++numbered;
     for (uint32_t seen = event_count(&posted); !is_stopping; seen = event_count(&posted)) {
-        const size_t worker = claim();
-        if (worker == 0) {
+        if (!(atomic_fetch_and(&unclaimed, ~bit(worker)) & bit(worker))) {
             event_wait(&posted, seen, milliseconds(3600000));
             continue;
         }
@@ -51,7 +47,7 @@ void workers_run(size_t wanted, worker_job *job, void *context)
     current_job = job;
     current_context = context;
     unfinished = helping;
-    unclaimed = helping;
+    unclaimed = low_bits(helping) << 1;
     if (helping > 0)
         event_signal(&posted);
     job(0, context);
@@ -65,11 +61,12 @@ void workers_stop(void)
     event_signal(&posted);
     while (helper_count > 0)
         quiet_thread_stop(&helpers[--helper_count]);
+    numbered = 0;
     is_stopping = false;
 }
 
 void workers_reset_in_child(void)
 {
-    helper_count = 0;
+    helper_count = numbered = 0;
     is_stopping = false;
 }

@@ -30,6 +30,17 @@ static void old_docker(char **arguments)
     REFUSE(EPERM, SYS_close_range);
 }
 
+/* As SystemCallFilter=~@resources does. */
+static void systemd(char **arguments)
+{
+    static const unsigned calls[] = {SYS_mbind, SYS_move_pages, SYS_migrate_pages,
+                                     SYS_set_mempolicy, SYS_sched_setaffinity};
+    CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0);
+    CHECK(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER,
+                make_filter(calls, COUNT_OF(calls), SECCOMP_RET_KILL_PROCESS, SECCOMP_RET_ALLOW)) ==
+          0);
+}
+
 static void no_close_range(char **arguments)
 {
     REFUSE(ENOSYS, SYS_close_range);
@@ -49,7 +60,7 @@ int main(int argc, char **argv)
 {
     static const struct scenario profiles[] = {
         SCENARIO(docker),     SCENARIO(old_docker), SCENARIO(no_close_range),
-        SCENARIO(no_madvise), SCENARIO(no_threads),
+        SCENARIO(no_madvise), SCENARIO(no_threads), SCENARIO(systemd),
     };
     CHECK(argc > 2);
     RUN_SCENARIO(argv, profiles);
