@@ -1,6 +1,5 @@
 /* The run itself: the process, what hotheap did to it, and with which options. */
 
-/** @returns {string} */
 function commandLine() {
     const [first, ...rest] = report.process?.command ?? [];
     const program = first ?? report.process?.program ?? '?';
@@ -15,8 +14,9 @@ function date(seconds) {
 /** @returns {Fact[]} */
 function runFacts() {
     const {process, sensor, placement, page_out: swap} = report;
+    const pids = (report.processes ?? [process]).flatMap(each => each?.pid ?? []);
     return [
-        ['Process', ifMeasured(process?.pid, String)],
+        [pids.length > 1 ? 'Processes' : 'Process', pids.join(', ')],
         ['Started', ifMeasured(process?.started_at, date)],
         ['Ran for', ifMeasured(process?.elapsed_seconds, duration)],
         ['Sensor', sensor?.name],
@@ -35,14 +35,17 @@ function runFacts() {
     ];
 }
 
+/** @param {[name: string, value: unknown]} option */
+function optionLine([name, value]) {
+    const text = typeof value === 'string' ? value : JSON.stringify(value);
+    return el('li', '', el('span', 'muted', `${name}=`), text);
+}
+
 function aboutSection() {
+    const command = el('p', '', el('code', '', report.process?.command?.join(' ')));
+    const lines = Object.entries(report.options ?? {}).map(optionLine);
     const options =
-        Object.entries(report.options ?? {})
-            .map(([name, value]) => el('li', '', el('span', 'muted', `${name}=`),
-                                       typeof value === 'string' ? value : JSON.stringify(value)));
-    return section('This run', '',
-                   el('p', '', el('code', 'whole', report.process?.command?.join(' '))),
-                   el('div', 'columns', factList('pairs', runFacts()),
-                      options.length > 0 &&
-                          el('div', '', el('h3', '', 'Options'), el('ul', 'options', options))));
+        lines.length > 0 && el('div', '', el('h3', '', 'Options'), el('ul', 'options', lines));
+    return section('This run', '', command,
+                   el('div', 'columns', factList('pairs', runFacts()), options));
 }

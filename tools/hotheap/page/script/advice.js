@@ -5,19 +5,32 @@ const ADVICE_TITLES = {
     option: 'Set an option',
     system: 'Change the system',
     leak: 'Fix a leak',
-    handles: 'Change the code',
+    idle: 'Keep less',
+    handles: 'Let objects move',
     measure: 'Measure more',
 };
 
+/**
+ * The sentence, with its option set apart so that one click selects it.
+ * @param {Advice} advice
+ */
+function adviceText({text, option}) {
+    const start = option ? text.indexOf(option) : -1;
+    if (!option || start < 0)
+        return [`${text}. `];
+    return [
+        text.slice(0, start), el('code', 'option', option), `${text.slice(start + option.length)}. `
+    ];
+}
+
 /** @param {Advice} advice @param {Moment} moment */
-function adviceItem({kind, text, option, site: index, saving_bytes: saving}, {sites, listSites}) {
-    const site = index != null && sites[index];
-    return el('li', '',
-              el('div', 'controls', el('strong', '', ADVICE_TITLES[kind]),
-                 saving > 0 && el('span', 'saving', `saves an estimated ${size(saving)}`)),
-              el('p', '', text, ' ',
-                 site && button('link', 'Show the site', () => listSites([site], stackName(site)))),
-              option && el('code', 'option', option));
+function adviceItem(advice, {sites, listSites}) {
+    const bytes = advice.saving_bytes;
+    const saving = bytes > 0 && el('span', 'saving', `saves up to ${size(bytes)} (estimate)`);
+    const site = advice.site != null && sites[advice.site];
+    const link = site && button('link', 'Show the site', () => listSites([site], stackName(site)));
+    return el('li', '', el('div', 'controls', el('strong', '', ADVICE_TITLES[advice.kind]), saving),
+              el('p', '', adviceText(advice), link));
 }
 
 /** @param {Moment} moment */

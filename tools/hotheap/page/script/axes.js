@@ -12,7 +12,7 @@ function roundTicks(most, intervals) {
 
 /** @param {number} seconds The time at its right end, above 0. */
 function timeAxis(seconds) {
-    const [name, unit] = timeUnit(seconds);
+    const [name, unit] = timeUnit(seconds / 3); /* so that ticks are whole numbers */
     const ticks = roundTicks(seconds / unit, 7).filter(tick => tick * unit <= seconds);
     return el('div', 'time-axis',
               ticks.map(tick => placed(el('span', '', tick ? `${tick} ${name}` : '0'),

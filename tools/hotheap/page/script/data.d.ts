@@ -21,7 +21,7 @@ interface PageData {
 }
 
 interface Advice {
-    kind: 'option'|'system'|'leak'|'handles'|'measure';
+    kind: 'option'|'system'|'leak'|'idle'|'handles'|'measure';
     text: string;
     option: string|null;
     site: number|null;
@@ -53,6 +53,7 @@ type Touches = Faults&Loose<{code: (Faults&Stack)[], threads: (Faults&Figures<'i
 type HeapReport = Loose<{
     generator: string,
     process: Process,
+    processes: Process[],
     options: Record<string, unknown>,
     totals: Totals,
     at_peak: Totals,
@@ -89,8 +90,11 @@ type Numa = Loose<{
 type ManagedType = Temperatures&Loose<{name: string, pinned_bytes: number, remote: Remote}>;
 type PinningSite = Stack&Figures<'live_bytes'|'pins_bytes'>;
 type LoadSite = Stack&Loose<{class: string}>&Figures<'loaded_bytes'|'samples'>;
-type Managed = Totals&Figures<'max_heap_bytes'|'pinned_bytes'|
-                              'page_utilisation'>&Figures<'cycles'|'paced_seconds'>&Loose<{
+type Managed = Totals&Loose<{
+    pinned_bytes: number,
+    page_utilisation: number,
+    cycles: number,
+    paced_seconds: number,
     young: Figures<'collections'|'promoted_bytes'>,
     cold_storage: Figures<'frozen_bytes'|'compressed_bytes'|'ever_frozen_bytes'|'reheated_share'>,
     pauses: Figures<'count'|'p99_seconds'|'max_seconds'|'total_seconds'>,

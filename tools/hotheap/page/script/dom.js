@@ -67,13 +67,15 @@ function button(classes, label, act) {
  */
 function choice(label, options, chosen, choose) {
     /** @param {Value} value */
-    const press = value => buttons.forEach(
+    const mark = value => buttons.forEach(
         (each, i) => withAttributes(each, {'aria-pressed': options[i][0] === value}));
-    const buttons = options.map(([value, text]) => button('', text, () => {
-                                    press(value);
-                                    choose(value);
-                                }));
-    press(chosen);
+    /** @param {Value} value */
+    const press = value => {
+        mark(value);
+        choose(value);
+    };
+    const buttons = options.map(([value, text]) => button('', text, () => press(value)));
+    mark(chosen);
     return options.length > 1 &&
            withAttributes(el('div', 'choice', buttons), {role: 'group', 'aria-label': label});
 }
@@ -101,7 +103,9 @@ function section(title, explanation, ...children) {
 /** @param {string} classes @param {Fact[]} facts Those with no value are left out. */
 function factList(classes, facts) {
     const known = facts.filter(([, value]) => value);
-    return el(
-        'dl', classes,
-        known.map(([label, value]) => el('div', '', el('dt', '', label), el('dd', '', value))));
+    const items = known.map(([label, value]) => {
+        const figure = el('dd', value === NOT_MEASURED ? 'muted' : '', value);
+        return el('div', '', el('dt', '', label), figure);
+    });
+    return el('dl', classes, items);
 }

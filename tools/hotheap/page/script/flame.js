@@ -93,24 +93,33 @@ class Flame {
         this.#elements = new Map(this.#rows.flat().map(box => [box, this.#draw(box)]));
         this.#chart.replaceChildren(
             ...this.#rows.map(row => el('div', '', row.map(box => this.#elements.get(box)))));
-        const steps = top.path.slice(0, -1).map(call => button('link', call.name, () => {
-                                                    this.#zoomTo(call);
-                                                    this.#chart.focus();
-                                                }));
-        const list = button('', `List ${counted(top.sites.length, 'site')}`,
-                            () => this.moment.listSites(top.sites, top.name));
-        this.#trail.replaceChildren(...top.parent ? [...steps, el('span', '', top.name), list]
-                                                  : []);
+        this.#trail.replaceChildren(...top.parent ? this.#trailTo(top) : []);
         this.#moveTo(undefined);
         this.#search(this.#query);
+    }
+
+    /** @param {Call} top */
+    #trailTo(top) {
+        /** @param {Call} call */
+        const goBack = call => {
+            this.#zoomTo(call);
+            this.#chart.focus();
+        };
+        const steps =
+            top.path.slice(0, -1).map(call => button('link', call.name, () => goBack(call)));
+        const list = button('', `List ${counted(top.sites.length, 'site')}`,
+                            () => this.moment.listSites(top.sites, top.name));
+        return [...steps, el('span', '', top.name), list];
     }
 
     /** @param {Box} box */
     #draw({call, left, width, isRest}) {
         const shade =
             this.measure === 'hot' || this.measure === 'cold' ? this.measure : shadeOf(call.bytes);
-        const label = width >= NARROWEST_LABEL &&
-                      [call.name, el('small', '', size(call.bytes[this.measure]))];
+        const bytes = call.bytes[this.measure];
+        const isNews = call === this.top || bytes !== call.parent?.bytes[this.measure];
+        const label =
+            width >= NARROWEST_LABEL && [call.name, isNews && el('small', '', ` ${size(bytes)}`)];
         return placed(el('span', isRest ? `${shade} rest` : shade, label), {left, width});
     }
 
@@ -149,19 +158,20 @@ class Flame {
         element.classList.add('current');
         const {call} = box;
         const place = call.placeIn(call.heaviestSite(this.measure));
-        showTooltip(
-            element, box.isRest || place == null ? call.name : placeLabel(place),
-            [
-                ...heatFacts(call.bytes),
-                ['Leaked', ifMeasured(call.bytes.leaked, size)],
-                ['Allocated', ifMeasured(call.bytes.allocated, size)],
-                ['Sites', count(call.sites.length)],
-                [
-                    `Of all ${this.measure} bytes`,
-                    percent(shareOf(call.bytes[this.measure], this.root.bytes[this.measure]))
-                ],
-            ],
-            x);
+        const title = box.isRest || place == null ? call.name : placeLabel(place);
+        showTooltip(element, title, this.#factsOf(call), x);
+    }
+
+    /** @param {Call} call @returns {Fact[]} */
+    #factsOf({bytes, sites}) {
+        const share = shareOf(bytes[this.measure], this.root.bytes[this.measure]);
+        return [
+            ...heatFacts(bytes),
+            ['Leaked', ifMeasured(bytes.leaked, size)],
+            ['Allocated', ifMeasured(bytes.allocated, size)],
+            ['Sites', count(sites.length)],
+            [`Of all ${this.measure} bytes`, percent(share)],
+        ];
     }
 }
 

@@ -86,10 +86,13 @@ function heatBar(heat, whole) {
 
 /** @param {Heat} heat @returns {Fact[]} */
 function heatFacts(heat) {
-    const bands = bandList(heat).filter(([band, bytes]) => bytes || band in {hot: 1, cold: 1});
+    const {hot, cold, unjudged, frozen} = bandsOf(heat);
     return [
         ['Live', size(heat.live)],
-        ...bands.map(([band, bytes]) => /** @type {Fact} */ ([BAND_NAMES[band], size(bytes)]))
+        [BAND_NAMES.hot, size(hot)],
+        [BAND_NAMES.cold, size(cold)],
+        [BAND_NAMES.unjudged, !!unjudged && cold != null && size(unjudged)],
+        [BAND_NAMES.frozen, !!frozen && size(frozen)],
     ];
 }
 

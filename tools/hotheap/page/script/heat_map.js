@@ -28,8 +28,17 @@ function historyStrip(site, xs) {
     return el('div', 'strip', cells);
 }
 
+/** @param {Site} site @param {Moment} moment */
+function historyLabel(site, {listSites}) {
+    const name = stackName(site);
+    const stack =
+        el('span', 'place', el('code', '', name), ' ', el('span', 'muted', callersOf(site)));
+    const most = el('span', 'muted', size(mostEverLive(site)));
+    return button('', [stack, most], () => listSites([site], name));
+}
+
 /** @param {Site[]} sites @param {number[]} times @param {Moment} moment */
-function heatMap(sites, times, {listSites}) {
+function heatMap(sites, times, moment) {
     const end = maxOf(times, time => time);
     const xs = times.map(time => time / end);
     const strips = sites.map(site => historyStrip(site, xs));
@@ -56,13 +65,7 @@ function heatMap(sites, times, {listSites}) {
         },
         step: (across, down) => moveTo(row + down, column + across),
     });
-    const labels = sites.map(site => button('',
-                                            [
-                                                el('span', 'place', el('code', '', stackName(site)),
-                                                   ' ', el('span', 'muted', callersOf(site))),
-                                                el('span', 'muted', size(mostEverLive(site)))
-                                            ],
-                                            () => listSites([site], stackName(site))));
+    const labels = sites.map(site => historyLabel(site, moment));
     return el('div', 'heat-map', el('div', 'labels', labels), el('div', '', chart, timeAxis(end)));
 }
 

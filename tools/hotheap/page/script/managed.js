@@ -43,7 +43,7 @@ function typePlan(rows) {
                 title: 'Type',
                 kind: 'name',
                 value: row => row.name,
-                cell: row => el('code', 'whole', row.name)
+                cell: row => el('code', '', row.name)
             },
             ...heatColumns(rows),
             figureColumn('Pinned', row => row.pinned),

@@ -8,10 +8,7 @@ const UNEXPLAINED = '(blocks that no sample explains)';
 const CALLERS_SHOWN = 3;
 
 /** Each distinct frame. Stacks are lists of indexes into this, innermost first. */
-const places = data.places.map(([func, location]) => ({
-                                   name: func || location,
-                                   location: func && location,
-                               }));
+const places = data.places.map(([func, at]) => ({name: func || at, location: func && at}));
 
 /** @param {PackedSite} packed @param {View} view */
 function unpackSite([frames, latest, peak, use, leaks], view) {
@@ -76,9 +73,9 @@ function callersOf({frames}) {
  * Two lines: the stack's own frame, and its first callers.
  * @param {Stack} stack
  */
-function stackLabel(stack) {
+function stackLabel(stack, beforeCallers = '') {
     return el('span', 'stack', placeLabel(stack.frames[0]),
-              el('span', 'callers', callersOf(stack)));
+              el('span', 'callers', beforeCallers, callersOf(stack)));
 }
 
 /**

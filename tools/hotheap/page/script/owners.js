@@ -9,54 +9,51 @@ const OWNER_TITLES = {
     allocated: 'Who allocated it',
 };
 
-/** @param {Child} label @param {Figure} bytes @param {Child} bar @param {() => void} visit */
-function ownerLine(label, bytes, bar, visit) {
-    return el(
-        'li', '',
-        button('owner', [label, el('span', 'amount', el('strong', '', size(bytes)), bar)], visit));
+/**
+ * @typedef {object} Owner
+ * @property {Figure} bytes
+ * @property {() => HTMLElement} label
+ * @property {() => void} visit Takes the reader to the details.
+ */
+
+/** @param {Call} call @param {Measure} measure @param {Moment} moment @returns {Owner} */
+function functionOwner(call, measure, {listSites}) {
+    const label = () => {
+        const sites = call.sites.filter(site => site[measure]).length;
+        const several = sites > 1 ? `${count(sites)} sites, the largest ` : '';
+        return stackLabel(call.heaviestSite(measure), several);
+    };
+    return {bytes: call.bytes[measure], label, visit: () => listSites(call.sites, call.name)};
 }
 
-/** @param {Call} call @param {Measure} measure */
-function callLabel(call, measure) {
-    const site = call.heaviestSite(measure);
-    const others = call.sites.filter(each => each[measure]).length - 1;
-    const label = stackLabel(site);
-    if (others > 0)
-        label.lastElementChild?.prepend(`${counted(others + 1, 'site')}, the largest `,
-                                        site.frames.length > 1 ? '' : 'here');
-    return label;
+/** @param {TypeRow} type @param {Measure} measure @returns {Owner} */
+function typeOwner({name, live, cold}, measure) {
+    return {
+        bytes: measure === 'cold' ? cold : live,
+        label: () =>
+            el('span', 'stack', el('code', '', name), el('span', 'callers', 'managed type')),
+        visit: () => part('#managed-heap').scrollIntoView(),
+    };
+}
+
+/** @param {Owner} owner @param {Owner} largest @param {Measure} measure */
+function ownerLine({bytes, label, visit}, largest, measure) {
+    const width = shareOf(bytes, largest.bytes) ?? 0;
+    const fill = placed(el('i', measure === 'cold' ? measure : 'plain'), {width});
+    const amount = el('span', 'amount', el('strong', '', size(bytes)), el('span', 'bar', fill));
+    return el('li', '', button('owner', [label(), amount], visit));
 }
 
 /** @param {Moment} moment */
-function ownersCard({view, calls, listSites}) {
-    /** @type {Measure} */
+function ownersCard(moment) {
+    const {view, calls} = moment;
     const measure = view === 'allocated' ? view : wholeHeap(view).cold ? 'cold' : 'live';
-    const types = view === 'latest' ? managedTypes() : [];
-    const owners =
-        ranked(
-            [
-                ...calls.children.map(call => ({
-                                          bytes: call.bytes[measure],
-                                          label: () => callLabel(call, measure),
-                                          visit: () => listSites(call.sites, call.name),
-                                      })),
-                ...types.map(type => ({
-                                 bytes: measure === 'cold' ? type.cold : type.live,
-                                 label: () => el('span', 'stack', el('code', '', type.name),
-                                                 el('span', 'callers', 'managed type')),
-                                 visit: () => part('#managed-heap').scrollIntoView(),
-                             })),
-            ],
-            owner => owner.bytes);
-    const lines = owners.slice(0, OWNERS_SHOWN).map(({bytes, label, visit}) => {
-        const fill = placed(el('i', measure === 'cold' ? measure : 'plain'),
-                            {width: shareOf(bytes, owners[0].bytes) ?? 0});
-        return ownerLine(label(), bytes, el('span', 'bar', fill), visit);
-    });
+    const functions = calls.children.map(call => functionOwner(call, measure, moment));
+    const types = view === 'latest' ? managedTypes().map(type => typeOwner(type, measure)) : [];
+    const owners = ranked(functions.concat(types), owner => owner.bytes);
+    const lines = owners.slice(0, OWNERS_SHOWN).map(owner => ownerLine(owner, owners[0], measure));
     const rest = owners.slice(OWNERS_SHOWN);
-    return lines.length > 0 &&
-           el('div', 'card owners', el('h2', '', OWNER_TITLES[measure]), el('ol', '', lines),
-              rest.length > 0 &&
-                  el('p', 'muted',
-                     `${size(sumOf(rest, owner => owner.bytes))} in ${count(rest.length)} more`));
+    const more = `${size(sumOf(rest, owner => owner.bytes))} in ${count(rest.length)} more`;
+    return lines.length > 0 && el('div', 'card owners', el('h2', '', OWNER_TITLES[measure]),
+                                  el('ol', '', lines), rest.length > 0 && el('p', 'muted', more));
 }

@@ -8,7 +8,7 @@ const PLACEMENTS = {
 };
 
 /** @param {string} title @param {Child[]} items */
-function titledList(title, items) {
+function titledList(title, items = []) {
     return items.length > 0 &&
            el('div', '', el('h3', '', title), el('ol', '', items.map(item => el('li', '', item))));
 }
@@ -46,12 +46,10 @@ function siteFacts(site) {
 
 /** @param {Site} site @param {Site[]} sites */
 function siteDetails(site, sites) {
-    const code =
-        (site.touches?.code ?? []).map(each => touchLine(placeLabel(each.frames[0]), each));
-    const threads =
-        (site.touches?.threads ??
-         []).map(each => touchLine(`Thread ${each.id ?? '?'} on node ${each.node ?? '?'}`, each));
-    const holders = (site.lostThrough ?? []).map(({id, bytes}) => {
+    const code = site.touches?.code?.map(each => touchLine(placeLabel(each.frames[0]), each));
+    const threads = site.touches?.threads?.map(
+        each => touchLine(`Thread ${each.id ?? '?'} on node ${each.node ?? '?'}`, each));
+    const holders = site.lostThrough?.map(({id, bytes}) => {
         const holder = sites.find(each => each.leakId === id);
         return el('span', '', `${size(bytes)} through `,
                   holder ? placeLabel(holder.frames[0]) : 'an unlisted site');

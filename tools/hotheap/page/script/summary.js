@@ -4,7 +4,7 @@
 const BAND_MEANINGS = {
     cold: 'not touched lately',
     hot: 'in use',
-    unjudged: 'not yet watched',
+    unjudged: NOT_MEASURED,
     frozen: 'in cold storage',
 };
 
@@ -21,9 +21,9 @@ function wholeHeap(view) {
 
 function latestName() {
     const reason = report.process?.reason;
-    return reason === 'exit'      ? 'At exit'
-           : reason === 'sandbox' ? 'On entering its sandbox'
-                                  : 'While running';
+    if (reason === 'exit')
+        return 'At exit';
+    return reason === 'sandbox' ? 'On entering its sandbox' : 'While running';
 }
 
 /** @param {Moment} moment @param {Heat} heat */
@@ -45,22 +45,31 @@ function headline({view, calls}, heat) {
     return [stressed(idle), ` of ${size(whole)} ${view === 'peak' ? 'was' : 'is'} idle`, ...leaks];
 }
 
+/** @param {View} view */
+function momentPhrase(view) {
+    const {totals, at_peak: peak, process} = report;
+    const atPeak = view === 'peak';
+    const time = (atPeak ? peak : process)?.elapsed_seconds;
+    const resident = (atPeak ? peak : totals)?.resident_bytes;
+    const clauses = [
+        atPeak ? 'At the peak of malloc’s heap' : latestName(),
+        time != null && `after ${duration(time)}`,
+        resident != null && `with ${size(resident)} resident`,
+    ];
+    return `${present(clauses).join(', ')}.`;
+}
+
 /** @param {View} view @param {Heat} heat */
 function standfirst(view, heat) {
-    const {totals, at_peak: peak, process} = report;
-    const resident = (view === 'peak' ? peak : totals)?.resident_bytes;
-    const when = view === 'peak' ? ['At the peak of malloc’s heap', ifMeasured(peak?.elapsed_seconds, time => `${duration(time)} in`)]
-                                 : [latestName(), ifMeasured(process?.elapsed_seconds, time => `after ${duration(time)}`)];
-    return present([
-               `${present([
-                      ...when, ifMeasured(resident, bytes => `with ${size(bytes)} resident`)
-                  ]).join(', ')}.`,
-               view === 'peak' && `${size(totals?.live_bytes)} was live by the end.`,
-               view === 'allocated' &&
-                   'Little is live, so sites are ranked by all that they allocated.',
-               heat.cold == null && 'How much is idle was not measured.',
-           ])
-        .join(' ');
+    const processes = report.processes?.length ?? 1;
+    const sentences = [
+        processes > 1 && `The sum of ${count(processes)} processes.`,
+        momentPhrase(view),
+        view === 'peak' && `${size(report.totals?.live_bytes)} was live by the end.`,
+        view === 'allocated' && 'Little is live, so sites are ranked by all that they allocated.',
+        heat.cold == null && 'How much is idle was not measured.',
+    ];
+    return present(sentences).join(' ');
 }
 
 /** @param {Heat} heat */

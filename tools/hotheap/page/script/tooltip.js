@@ -2,6 +2,16 @@
 
 const TOOLTIP_GAP = 12;
 
+/**
+ * Along one axis: where a length starts so as to follow a span, or to precede it if there is no
+ * room.
+ * @param {number} start @param {number} end @param {number} length @param {number} room
+ */
+function beside(start, end, length, room) {
+    const after = end + TOOLTIP_GAP;
+    return after + length < room ? after : Math.max(start - TOOLTIP_GAP - length, 0);
+}
+
 /** @param {Element} anchor @param {Child} title @param {Fact[]} facts @param {number} [x] */
 function showTooltip(anchor, title, facts, x) {
     const tooltip = part('#tooltip');
@@ -10,14 +20,10 @@ function showTooltip(anchor, title, facts, x) {
     const {left, top, bottom} = anchor.getBoundingClientRect();
     const {offsetWidth: width, offsetHeight: height} = tooltip;
     const {clientWidth, clientHeight} = document.documentElement;
-    x ??= left;
-    const leftEdge =
-        x + TOOLTIP_GAP + width < clientWidth ? x + TOOLTIP_GAP : x - TOOLTIP_GAP - width;
+    const leftEdge = beside(x ?? left, x ?? left, width, clientWidth);
     /* Beside an anchor that is as tall as itself, and otherwise under or over it. */
-    const topEdge = bottom - top > height                          ? top
-                    : bottom + TOOLTIP_GAP + height < clientHeight ? bottom + TOOLTIP_GAP
-                                                                   : top - TOOLTIP_GAP - height;
-    tooltip.style.left = `${Math.max(leftEdge, 0) + scrollX}px`;
+    const topEdge = bottom - top > height ? top : beside(top, bottom, height, clientHeight);
+    tooltip.style.left = `${leftEdge + scrollX}px`;
     tooltip.style.top = `${topEdge + scrollY}px`;
 }
 
