@@ -16,10 +16,10 @@ function heatColumns(rows) {
         cell: row => el('span', 'verdict', heatBar(row, most), verdictOf(row)),
     };
     return [
-        verdict,
         figureColumn('Live', row => row.live),
         figureColumn('Hot', row => row.hot),
         figureColumn('Cold', row => row.cold),
+        verdict,
     ];
 }
 

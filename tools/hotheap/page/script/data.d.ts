@@ -74,7 +74,7 @@ type Point = Totals&Figures<'managed_live_bytes'|'managed_hot_bytes'|'managed_co
     Figures<'frozen_bytes'|'pauses'|'pause_seconds'|'longest_pause_seconds'>;
 
 type LeakSearch = Loose<{exact: boolean, final: boolean}>&
-    Figures<'leaked_bytes'|'direct_bytes'|'indirect_bytes'|'reclaimed_bytes'|'suppressed_bytes'>&
+    Figures<'leaked_bytes'|'direct_bytes'|'indirect_bytes'|'reclaimed_bytes'>&
     Figures<'collections'|'age_seconds'|'longest_pause_seconds'>;
 
 type NumaNode =

@@ -180,6 +180,6 @@ function flameSection(moment) {
     const measures = MEASURES.filter(([measure]) => moment.calls.bytes[measure]);
     return measures.length > 0 &&
            section('Flame graph',
-                   'Width is bytes and shade is temperature. Click a function to zoom in.',
+                   'Width is bytes from malloc, and shade is temperature. Click to zoom in.',
                    new Flame(moment, measures).element);
 }

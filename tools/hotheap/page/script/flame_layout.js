@@ -11,6 +11,18 @@ const MOST_FLAME_ROWS = 32;
  * @property {boolean} isRest It stands for all the calls that are too narrow for a box.
  */
 
+/**
+ * Several times as fast as flatMap.
+ * @param {Call[]} calls
+ */
+function sitesOf(calls) {
+    const sites = [];
+    for (const call of calls)
+        for (const site of call.sites)
+            sites.push(site);
+    return sites;
+}
+
 /** @param {Box} box @param {Measure} measure @returns {Box[]} */
 function boxesUnder({call, left, width, isRest}, measure) {
     const scale = width / (call.bytes[measure] ?? 0);
@@ -19,9 +31,8 @@ function boxesUnder({call, left, width, isRest}, measure) {
     const children = isRest ? [] : call.children;
     const calls = ranked(children.filter(child => widthOf(child) >= NARROWEST_BOX), widthOf);
     const narrow = children.filter(child => widthOf(child) > 0 && widthOf(child) < NARROWEST_BOX);
-    const rest =
-        narrow.length > 0 && new Call(counted(narrow.length, 'smaller function'),
-                                      narrow.flatMap(child => child.sites), call.end, call);
+    const rest = narrow.length > 0 && new Call(counted(narrow.length, 'smaller function'),
+                                               sitesOf(narrow), call.end, call);
     return calls.concat(rest || []).map(child => {
         const box = {call: child, left, width: widthOf(child), isRest: child === rest};
         left += box.width;

@@ -96,8 +96,9 @@ function heatFacts(heat) {
     ];
 }
 
-function shadeLegend() {
+/** @param {...Child} more Further keys. */
+function shadeLegend(...more) {
     const scale =
         el('span', 'scale', 'Cold', el('span', '', SHADES.map(shade => el('i', shade))), 'Hot');
-    return el('div', 'legend', scale, swatch('unjudged', BAND_NAMES.unjudged));
+    return el('div', 'legend', scale, swatch('unjudged', BAND_NAMES.unjudged), more);
 }

@@ -23,7 +23,8 @@ function historyStrip(site, xs) {
     const cells = xs.map((x, i) => {
         const heat = heatThen(site, i);
         const fill = !!heat.live && placed(el('i', shadeOf(heat)), {height: heat.live / most});
-        return placed(el('span', '', fill), {width: x - (xs[i - 1] ?? 0)});
+        return placed(el('span', heat.live == null ? 'unrecorded' : '', fill),
+                      {width: x - (xs[i - 1] ?? 0)});
     });
     return el('div', 'strip', cells);
 }
@@ -84,7 +85,7 @@ function heatMapSection(moment) {
     };
     const more = button('', 'Show more sites', showMore);
     showMore();
-    return section('Heat map',
-                   'When each heavy site was in use. A full cell is the site at its largest.',
-                   holder, el('div', 'pager', shadeLegend(), more));
+    return section(
+        'Heat map', 'When each heavy site was in use. A full cell is the site at its largest.',
+        holder, el('div', 'pager', shadeLegend(swatch('unrecorded', 'Not recorded')), more));
 }

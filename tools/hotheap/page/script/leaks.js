@@ -7,7 +7,6 @@ function leakFacts(search) {
         ['Directly', !!search.leaked_bytes && size(search.direct_bytes)],
         ['Through other leaks', !!search.leaked_bytes && size(search.indirect_bytes)],
         ['Reclaimed', !!search.reclaimed_bytes && size(search.reclaimed_bytes)],
-        ['Suppressed', !!search.suppressed_bytes && size(search.suppressed_bytes)],
         ['Collections', count(search.collections)],
         ['Longest pause', duration(search.longest_pause_seconds)],
         [

@@ -15,7 +15,7 @@ function unpackSite([frames, latest, peak, use, leaks], view) {
     const {live, hot, cold} = heatFrom(view === 'peak' ? peak : latest);
     const [allocated, samples, probedPages, placement, idleSeconds, leaked, utilisation, remote,
            history, touches] = use;
-    const [leakId, unsuppressed, direct, directBlocks, indirectBlocks, reclaimed, growingCold,
+    const [leakId, lost, direct, directBlocks, indirectBlocks, reclaimed, growingCold,
            lostThrough] = leaks;
     return {
         frames,
@@ -36,7 +36,7 @@ function unpackSite([frames, latest, peak, use, leaks], view) {
         reclaimed,
         growingCold,
         lostThrough,
-        leaked: unsuppressed ?? leaked,
+        leaked: lost ?? leaked,
         lostBlocks: plus(directBlocks, indirectBlocks),
     };
 }

@@ -63,9 +63,9 @@ function numaFacts({migrations}, accesses) {
 
 function numaSection() {
     const {numa} = report;
+    const nodes = numa?.nodes?.filter(node => node.id != null) ?? [];
     const accesses = numa?.accesses ?? [];
-    return numa &&
-           section('NUMA', 'Where the sampled accesses of each node’s threads went.',
-                   el('div', 'columns', el('div', 'scroller', matrix(numa.nodes ?? [], accesses)),
-                      factList('tiles', numaFacts(numa, accesses))));
+    return numa && section('NUMA', 'Where the sampled accesses of each node’s threads went.',
+                           el('div', 'columns', el('div', 'scroller', matrix(nodes, accesses)),
+                              factList('tiles', numaFacts(numa, accesses))));
 }

@@ -36,7 +36,7 @@ function headline({view, calls}, heat) {
     const leaks = leaked ? [', and ', stressed(leaked), ' has leaked'] : [];
     if (view === 'allocated')
         return ['About ', stressed(calls.bytes.allocated), ' was allocated', ...leaks];
-    if (report.managed && report.managed.live_bytes == null && !whole)
+    if (report.managed?.heap_bytes && report.managed.live_bytes == null && !whole)
         return ['The managed heap holds ', stressed(report.managed.heap_bytes), ...leaks];
     if (whole == null)
         return ['The heap was not measured', ...leaks];
