@@ -62,10 +62,10 @@ static json_t *advice_of(const json_t *report, struct stacks stacks)
     json_t *const list = allocated(json_array());
     for (const struct advice *each = advice.all; each < advice.all + advice.count; each++)
         json_array_append_new(
-            list, allocated(json_pack("{ss ss ss? so sf}", "kind", advice_kind_names[each->kind],
-                                      "text", each->text, "option", each->option, "site",
-                                      index_of(stacks, each->site), "saving_bytes",
-                                      each->saving_bytes)));
+            list,
+            allocated(json_pack("{ss ss ss? so sf}", "kind", advice_kind_names[each->kind], "text",
+                                each->text, "option", each->option, "site",
+                                index_of(stacks, each->site), "saving_bytes", each->saving_bytes)));
     advice_free(advice);
     return list;
 }

@@ -20,9 +20,8 @@ function callStack({frames}) {
 
 /** @param {Child} toucher @param {Faults} faults */
 function touchLine(toucher, {reads, writes}) {
-    return el(
-        'span', '', toucher,
-        el('span', 'muted', ` · ${counted(reads ?? 0, 'read')}, ${counted(writes ?? 0, 'write')}`));
+    const faults = `${counted(reads ?? 0, 'read')}, ${counted(writes ?? 0, 'write')}`;
+    return el('span', '', toucher, el('span', 'muted', ` · ${faults}`));
 }
 
 /** @param {Site} site @returns {Fact[]} */

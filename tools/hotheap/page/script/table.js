@@ -123,11 +123,11 @@ class Table {
             return;
         const rows = this.#found.slice(first, first + ROWS_PER_PAGE);
         const all = counted(total, this.plan.noun);
+        const range = `${count(first + 1)}–${count(first + rows.length)}`;
         this.#page = page;
         this.#body.replaceChildren(...rows.map(row => this.#line(row)));
         this.#previous.hidden = this.#next.hidden = total <= ROWS_PER_PAGE;
-        this.#status.textContent =
-            this.#next.hidden ? all : `${count(first + 1)}–${count(first + rows.length)} of ${all}`;
+        this.#status.textContent = this.#next.hidden ? all : `${range} of ${all}`;
         /* Not `disabled`, which would drop the keyboard's focus. */
         withAttributes(this.#previous, {'aria-disabled': page === 0});
         withAttributes(this.#next, {'aria-disabled': first + rows.length === total});
