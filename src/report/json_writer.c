@@ -11,7 +11,7 @@ enum {
 
 static void flush(struct json_writer *json)
 {
-    atomic_file_write(json->file, json->buffer, json->used);
+    json->sink.write(json->sink.context, json->buffer, json->used);
     json->used = 0;
 }
 
@@ -59,9 +59,9 @@ static void start_value(struct json_writer *json, const char *key)
     json->needs_comma = true;
 }
 
-void json_begin(struct json_writer *json, struct atomic_file *file)
+void json_begin(struct json_writer *json, struct json_sink sink)
 {
-    json->file = file;
+    json->sink = sink;
     json->used = json->depth = 0;
     json->needs_comma = false;
 }

@@ -1,21 +1,25 @@
-/* Streams JSON to a file through a fixed buffer. It does not allocate.
+/* Streams JSON through a fixed buffer. It does not allocate.
  *
  * Every value takes a `key`, which is NULL for the top value and within a list. */
 #pragma once
 
 #include "base/duration.h"
 #include "base/text.h"
-#include "os/atomic_file.h"
+
+struct json_sink {
+    void (*write)(void *context, const char *bytes, size_t count);
+    void *context;
+};
 
 struct json_writer {
-    struct atomic_file *file;
+    struct json_sink sink;
     size_t used;
     size_t depth;
     bool needs_comma;
     char buffer[32 * KIB];
 };
 
-void json_begin(struct json_writer *json, struct atomic_file *file);
+void json_begin(struct json_writer *json, struct json_sink sink);
 void json_end(struct json_writer *json);
 
 void json_open_object(struct json_writer *json, const char *key);

@@ -5,6 +5,7 @@
 #include "base/settings.h"
 #include "malloc/footprint.h"
 #include "managed/mutator.h"
+#include "os/atomic_file.h"
 #include "os/process.h"
 #include "policy/schedule.h"
 #include "report/document.h"
@@ -39,10 +40,25 @@ bool report_is_wanted(void)
     return identity.id && settings.report[0];
 }
 
+static void write_document(struct json_sink sink, enum report_reason reason,
+                           struct duration background_cpu)
+{
+    static const char *const reasons[] = {"interval", "request", "sandbox", "exit"};
+    snapshot_take(&now);
+    json_begin(&json, sink);
+    document_write(&json, &(struct document){&identity, &settings, &now, &peak, &timeline, &history,
+                                             reasons[reason], background_cpu});
+    json_end(&json);
+}
+
+static void append_to_file(void *context, const char *bytes, size_t count)
+{
+    atomic_file_write(context, bytes, count);
+}
+
 static int write_file(enum report_reason reason, const char *exact_path,
                       struct duration background_cpu)
 {
-    static const char *const reasons[] = {"interval", "request", "sandbox", "exit"};
     struct text text = text_in(path, sizeof path);
     if (exact_path)
         text_add(&text, exact_path);
@@ -51,12 +67,8 @@ static int write_file(enum report_reason reason, const char *exact_path,
     if (text.cut)
         return ENAMETOOLONG;
 
-    snapshot_take(&now);
     atomic_file_open(&file, path);
-    json_begin(&json, &file);
-    document_write(&json, &(struct document){&identity, &settings, &now, &peak, &timeline, &history,
-                                             reasons[reason], background_cpu});
-    json_end(&json);
+    write_document((struct json_sink){append_to_file, &file}, reason, background_cpu);
     return atomic_file_commit(&file);
 }
 
@@ -75,6 +87,13 @@ int report_write(enum report_reason reason, const char *exact_path, struct durat
     lock_release(&lock);
     is_writing = false;
     return error;
+}
+
+void report_stream(struct json_sink sink, struct duration background_cpu)
+{
+    lock_acquire(&lock);
+    write_document(sink, REPORT_REQUEST, background_cpu);
+    lock_release(&lock);
 }
 
 void report_record_load_sites(bool is_exit)

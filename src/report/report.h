@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/duration.h"
+#include "report/json_writer.h"
 
 enum report_reason {
     REPORT_INTERVAL,
@@ -21,6 +22,9 @@ void report_record_load_sites(bool is_exit);
 /* `path` may be NULL for the option's. The caller sees to it that the process is not confined by
  * seccomp. Returns 0 or an errno. */
 int report_write(enum report_reason reason, const char *path, struct duration background_cpu);
+
+/* A report on request, to somewhere other than a path. For our own threads. */
+void report_stream(struct json_sink sink, struct duration background_cpu);
 
 /* Keeps the current figures if the heap is near its largest. Programs tend to free everything
  * before they exit, which would leave the last report with nothing to say. */

@@ -9,6 +9,7 @@
 #include "profile/profile.h"
 #include "report/report.h"
 #include "runtime/leak_chores.h"
+#include "runtime/requests.h"
 #include "sense/page_out.h"
 #include "sense/sensor.h"
 
@@ -89,8 +90,10 @@ struct moment chores_run(bool may_open_files)
     }
     if (may_open_files && settings.sensor == SENSOR_MPROTECT)
         next = earlier(next, profile_watch(due.window));
-    if (may_open_files)
+    if (may_open_files) {
         report_extend_timeline();
+        requests_serve(chores_cpu_time());
+    }
     if (may_open_files && report_is_wanted() && settings.report_interval.ns != 0)
         next = earlier(next, report_when_due(first_report));
     count_cpu_time();

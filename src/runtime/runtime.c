@@ -13,6 +13,7 @@
 #include "runtime/background.h"
 #include "runtime/chores.h"
 #include "runtime/leak_chores.h"
+#include "runtime/requests.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -23,6 +24,7 @@ static bool has_malloc_heap;
 static void report_from_collector(void)
 {
     report_extend_timeline();
+    requests_serve(chores_cpu_time());
     if (!background_is_running())
         chores_report_alone();
     if (settings.record_load_sites[0])

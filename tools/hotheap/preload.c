@@ -49,7 +49,7 @@ static char *configured_route(void)
 }
 
 /* The library that came with this executable wins over one that is installed. */
-static char *find_library(void)
+char *find_library(void)
 {
     char *const folder = own_folder();
     char *const route = configured_route();
@@ -59,9 +59,6 @@ static char *find_library(void)
         path = library_in(folder, nearby[i]);
     if (!path)
         path = library_in(HOTHEAP_LIBDIR, ".");
-    if (!path)
-        say("cannot find %s in %s/../lib or in %s", library_name, folder ? folder : "?",
-            HOTHEAP_LIBDIR);
     free(route);
     free(folder);
     return path;
@@ -83,6 +80,12 @@ static char *plain_link_to(const char *library)
 bool preload_library(void)
 {
     char *library = find_library();
+    if (!library) {
+        char *const folder = own_folder();
+        say("cannot find %s in %s/../lib or in %s", library_name, folder ? folder : "?",
+            HOTHEAP_LIBDIR);
+        free(folder);
+    }
     if (library && !fits_in_ld_preload(library)) {
         char *const link = plain_link_to(library);
         free(library);

@@ -10,5 +10,8 @@ static inline bool fits_in_ld_preload(const char *path)
     return !strpbrk(path, " :$");
 }
 
+/* Its path, for the caller to free; or NULL. */
+char *find_library(void);
+
 /* Puts the library before what LD_PRELOAD holds. Returns false after a message. */
 bool preload_library(void);
