@@ -43,7 +43,8 @@ def filtered(build):
 
 def test_finds_what_the_other_tests_rely_on(usual):
     assert not failing(usual) & {"library", "call stacks", "background thread", "hotheap top",
-                                 "managed heap", "leak search", "sensor=accessed", "sensor=mprotect"}
+                                 "managed heap", "leak search", "sensor=accessed",
+                                 "sensor=mprotect"}
     assert usual["library"][1] == str(PRELOAD.resolve())
 
 
@@ -74,7 +75,8 @@ class TestFilters:
     def test_one_call_of_many(self, filtered, usual, action, cause):
         _, findings = filtered(action, "process_vm_readv", "memfd_create")
         assert failing(findings) - failing(usual) - {"placement"} == {"leak search"}
-        assert cause in findings["leak search"][1] and "process_vm_readv" in findings["leak search"][1]
+        text = findings["leak search"][1]
+        assert cause in text and "process_vm_readv" in text
 
 
 @pytest.mark.parametrize("action", ["refuse", "kill", "kill_thread"])
@@ -90,8 +92,8 @@ def test_without_processes(filtered):
 
 def test_without_proc_and_sys():
     require_namespaces()
-    status, findings = examine("unshare", "-rm", "sh", "-ec",
-                               'mount -t tmpfs none /proc; mount -t tmpfs none /sys; exec "$@"', "sh")
+    script = 'mount -t tmpfs none /proc; mount -t tmpfs none /sys; exec "$@"'
+    status, findings = examine("unshare", "-rm", "sh", "-ec", script, "sh")
     assert status == 1 and findings["library"][0] and findings["background thread"][0]
     for name in "sensor=accessed", "sensor=mprotect", "managed heap", "leak search", "hotheap top":
         assert not findings[name][0] and "mount -t proc" in findings[name][1]

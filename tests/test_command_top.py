@@ -14,6 +14,10 @@ from top_support import BRISK, Watched, unnamed_files, wait_until
 
 NOBODY = ("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups")
 
+# Under a filter, as in Docker, the mailbox is a file in /dev/shm that only its creator may open.
+needs_memfd = pytest.mark.skipif("Seccomp:\t0" not in Path("/proc/self/status").read_text(),
+                                 reason="the tests run under a seccomp filter")
+
 
 @pytest.fixture
 def program(build):
@@ -87,6 +91,7 @@ def test_parent_and_child_answer_for_themselves(server):
     assert not unnamed_files(server.pid).keys() & unnamed_files(server.server).keys()
 
 
+@needs_memfd
 def test_in_a_jail(program, tmp_path):
     require_namespaces()
     with Watched("unshare", "-r", "env", f"LD_PRELOAD={PRELOAD}", program, preload=False,
@@ -103,8 +108,8 @@ def test_in_a_container_from_outside_and_inside(program, tmp_path):
         pid = int(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text())
         process.do("grow")
         wait_until(lambda: unnamed_files(pid))
-        inside = succeed("nsenter", "-t", pid, *"-U -m -n -p".split(), "--preserve-credentials", COMMAND, "top",
-                         "-o", "-", 1, preload=False)
+        inside = succeed("nsenter", "-t", pid, "-U", "-m", "-n", "-p", "--preserve-credentials",
+                         COMMAND, "top", "-o", "-", 1, preload=False)
         for report in take(pid), json.loads(inside):
             assert (report["process"]["pid"], held_by(report, "sessions")) == (1, 64)
 
@@ -138,11 +143,21 @@ def test_readers_do_not_hold_up_each_other(server):
     assert len(unnamed_files(server.pid)) <= 3  # the mailbox, an answer, and one under way
 
 
+def test_an_answer_is_dropped_after_a_while(server):
+    take(server.pid)
+    wait_until(lambda: len(unnamed_files(server.pid)) == 1)
+    assert held_by(take(server.do("upload").pid), "uploads") == 8
+
+
 def test_only_the_owner_and_root_may_read(server, as_nobody):
     assert "belongs to another user" in as_nobody("top", server.pid).stderr
     server.do("become_nobody")
     assert "is closed to its owner" in as_nobody("top", server.pid).stderr
-    server.do("allow_dumps")
+
+
+@needs_memfd
+def test_the_new_owner_may_read_a_process_that_allows_it(server, as_nobody):
+    server.do("become_nobody", "allow_dumps")
     assert f"(pid {server.pid})" in as_nobody("top", server.pid).stdout
 
 

@@ -153,7 +153,8 @@ def test_any_size_of_terminal(shared_server, start):
 
 @pytest.mark.parametrize("locale", ["C", "C.UTF-8"])
 def test_hostile_names_are_inert(build_managed, start, locale):
-    with Watched(build_managed("programs/managed/watched.c"), HOSTILE + "語", preload=False) as process:
+    program = build_managed("programs/managed/watched.c")
+    with Watched(program, HOSTILE + "語", preload=False) as process:
         top = start(process.ready().pid, locale=locale)
         top.shows(r"type \\x1b\]0;title\\x07")
         top.shows(r"^pid .* watched \\x1b\]0;title")

@@ -55,5 +55,6 @@ class Watched(subprocess.Popen):
         if error[0]:
             self.kill()
         if self.returncode is None:
-            assert (self.communicate(timeout=TIMEOUT_SECONDS)[0], self.returncode) == ("", 0) or error[0]
+            output, _ = self.communicate(timeout=TIMEOUT_SECONDS)
+            assert error[0] or (output, self.returncode) == ("", 0)
         super().__exit__(*error)

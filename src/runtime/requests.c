@@ -8,7 +8,7 @@
 #include <errno.h>
 
 #define LOOK_INTERVAL milliseconds(90) /* a busy collector wakes far more often */
-#define ANSWER_LIFETIME milliseconds(10000)
+#define ANSWER_LIFETIME milliseconds(3000)
 
 static THREAD_LOCAL struct {
     int file;

@@ -23,10 +23,11 @@ static bool has_malloc_heap;
 /* Where the malloc heap has no thread to write periodic reports, the collector's does. */
 static void report_from_collector(void)
 {
-    report_extend_timeline();
     requests_serve(chores_cpu_time());
-    if (!background_is_running())
+    if (!background_is_running()) {
+        report_extend_timeline();
         chores_report_alone();
+    }
     if (settings.record_load_sites[0])
         report_record_load_sites(false);
 }

@@ -64,9 +64,9 @@ static void hold(size_t first, size_t count, size_t bytes)
         now.sites[i].usage = (struct usage){bytes, bytes / 2, bytes - bytes / 2};
 }
 
-static struct history_cell cell(const struct history *history, uint16_t site, size_t column)
+static struct history_cell cell(const struct history *history, size_t site, size_t column)
 {
-    const size_t row = history_row_of(history, (struct site_id){site});
+    const size_t row = history_row_of(history, (struct site_id){(uint16_t)site});
     assert_true(row < HISTORY_ROWS && column < history->series.count);
     return history->columns[column].cells[row];
 }
@@ -102,7 +102,7 @@ TEST(over_weeks_the_rows_go_to_the_heaviest_sites)
 
     const size_t columns = history.series.count;
     assert_in_range(columns, HISTORY_COLUMNS / 2, HISTORY_COLUMNS);
-    for (uint16_t site = 500; site < 500 + HISTORY_ROWS - 1; site++) {
+    for (size_t site = 500; site < 500 + HISTORY_ROWS - 1; site++) {
         assert_int_equal(cell(&history, site, 0).live_bytes, NOT_MEASURED);
         assert_int_equal(cell(&history, site, columns - 1).live_bytes, MIB);
     }

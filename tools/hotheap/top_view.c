@@ -83,7 +83,8 @@ static const char *bar_of(double share)
 {
     static const char *const blocks[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
     static const char *const plain[] = {"_", ".", ":", "-", "=", "+", "*", "#"};
-    const size_t height = min_size((size_t)(share * COUNT_OF(blocks)), COUNT_OF(blocks) - 1);
+    const size_t levels = COUNT_OF(blocks);
+    const size_t height = min_size((size_t)(share * (double)levels), levels - 1);
     return (strcmp(nl_langinfo(CODESET), "UTF-8") == 0 ? blocks : plain)[height];
 }
 
