@@ -92,7 +92,7 @@ def test_long_tables_and_names_are_cut_and_made_printable():
     tables = dict(types=[kind(f"{i}\x1b" + "x" * 300, MIB) for i in range(50)],
                   conservative_sites=[site(f"f{i}", 1, MIB) for i in range(6)])
     lines = section(**tables)
-    assert "45.0 MiB in 45 more types" in lines and lines[-1] == "1.0 MiB in 1 more site"
+    assert "45.0 MiB in 45 more types" in lines and "1.0 MiB in 1 more site" in lines
     assert all(line.isprintable() and len(line) <= 100 for line in lines)
     assert "30.0 MiB in 30 more types" in section("--top=40", **tables)
 

@@ -7,43 +7,15 @@ import resource
 import subprocess
 
 import pytest
-from harness import COMMAND, MIB, SOURCE, environment, run, succeed
-
-# Written by the library, in schema version 1, for a program that no machine has any longer.
-FIXTURE = SOURCE / "tests" / "fixtures" / "report-v1.json"
+from harness import COMMAND, MIB, environment, run, succeed
+from render_support import (
+    COMPLETE, FIXTURE, NASTY, document, on_terminal, report, rows_of, saved, site, text_of,
+)
 
 
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def report(*words, **arguments):
-    return run(COMMAND, "report", *words, preload=False, **arguments)
-
-
-def site(*functions, live=MIB, hot=None, cold=None, **keys):
-    frames = [{"module": None, "offset": 1, "function": name, "file": "/src/a.c", "line": 7}
-              for name in functions]
-    return {"frames": frames, "live_bytes": live, "hot_bytes": hot, "cold_bytes": cold} | keys
-
-
-def document(*sites, **keys):
-    """The fixture with other sites, and with totals that match them."""
-    base = json.loads(FIXTURE.read_text())
-    base["totals"]["live_bytes"] = sum(each["live_bytes"] for each in sites)
-    return base | {"sites": list(sites), "at_peak": None, "notes": []} | keys
-
-
-def text_of(*sites, flags=(), **keys):
-    return succeed(COMMAND, "report", *flags, "-", input=json.dumps(document(*sites, **keys)),
-                   preload=False)
-
-
-def rows_of(text):
-    """The first figure, the verdict and the name of each row."""
-    return re.findall(r"^ *([\d.]+ \w+) .*  (hot|cold|mixed|not measured)  +(.+?)(?: \(a\.c:7\))?$",
-                      text, re.M)
 
 
 def test_the_version_1_fixture_still_renders():
@@ -130,25 +102,107 @@ def test_an_empty_heap_is_ranked_by_allocation():
     assert [row[::2] for row in rows_of(text)] == [("9.0 MiB", "churned"), ("100 B", "kept")]
 
 
-def test_notes_close_the_text():
+def test_notes_of_later_releases_are_shown():
     text = text_of(site("f"), notes=[{"code": "from_a_later_release", "message": "so it goes"}])
     assert text.endswith("note: so it goes\n")
 
 
-@pytest.mark.parametrize("format_name", ["text", "json"])
-def test_control_characters_never_reach_the_terminal(format_name):
-    nasty = "é\x1b[2J\r\x07\x7f\x9b\u202e"
-    given = document(site(nasty, nasty), {"frames": [{"module": 0, "offset": 9}], "live_bytes": 1},
-                     modules=[{"path": nasty, "path_hex": "ff1bc0"}], notes=[{"message": nasty}])
-    given["process"]["command"] = [nasty, nasty]
-    with open(b"r\xff\x1b.json", "w") as file:
-        json.dump(given, file)
+def test_tiny_sites_are_summed_up_unless_asked_for():
+    sites = [site("large", live=100 * MIB), *(site(f"f{i}", live=1000 - i) for i in range(6))]
+    assert [row[2] for row in rows_of(text_of(*sites))] == ["large", "f0", "f1"]
+    assert len(rows_of(text_of(*sites, flags=["--top=10"]))) == 7
+
+
+@pytest.mark.parametrize("has_leaks", [False, True])
+@pytest.mark.parametrize("lines, columns", [(24, 80), (32, 100), (60, 132)])
+def test_the_text_fits_its_terminal(tmp_path, lines, columns, has_leaks):
+    leaks = {"leaked_bytes": 99, "direct_bytes": 99, "direct_blocks": 1}
+    sites = [site(f"f{i}", "g" * 30, "h" * 30, live=9 * MIB, hot=0, cold=9 * MIB,
+                  leaks=leaks | {"id": i} if has_leaks else None) for i in range(30)]
+    given = document(*sites, gc=leaks | {"final": True} if has_leaks else None)
+    given["process"]["elapsed_seconds"] = 100
+    _, text = on_terminal("report", *saved(tmp_path, given), lines=lines, columns=columns, NO_COLOR="1")
+    shown = text.splitlines()
+    assert len(shown) < lines and max(map(len, shown)) <= columns
+    assert len(shown) >= lines - 3 or len(rows_of(text)) == 10
+    assert rows_of(text) and "what to do next" in text
+
+
+@pytest.mark.parametrize("variables, has_colour", [
+    ({}, True), ({"NO_COLOR": "1"}, False), ({"TERM": "dumb"}, False), ({"TERM": ""}, False)])
+@pytest.mark.parametrize("words", [("report", "--top=5", COMPLETE), ("diff", COMPLETE, COMPLETE)])
+def test_colour_is_for_terminals_and_changes_no_word(words, variables, has_colour):
+    plain = succeed(COMMAND, *words, preload=False, env={"TERM": "xterm", "NO_COLOR": ""})
+    _, text = on_terminal(*words, columns=110, **variables)
+    assert "\x1b" not in plain and ("\x1b[" in text) == has_colour
+    assert re.sub(r"\x1b\[\d+m", "", text) == plain
+
+
+@pytest.mark.parametrize("seconds, shown", [(0.02, "20.0 ms"), (299, "299 s"), (600, "10.0 min"),
+                                            (9000, "2.5 h"), (14 * 86400, "14.0 days")])
+def test_times_have_human_units(seconds, shown):
+    assert f"while running after {shown}\n" in text_of(process={"elapsed_seconds": seconds})
+
+
+def test_the_numa_section():
+    def access(thread, memory, samples):
+        return {"thread_node": thread, "memory_node": memory, "malloc_samples": samples,
+                "managed_samples": samples}
+
+    numa = {"nodes": [{"id": 0, "has_processors": True, "resident_bytes": 9 * MIB,
+                       "malloc_bytes": 4 * MIB, "managed_bytes": None},
+                      {"id": 2, "has_processors": False, "resident_bytes": MIB}],
+            "accesses": [access(0, 0, 15), access(1, 0, 5)],
+            "migrations": {"to_users_bytes": 0, "to_cold_tier_bytes": MIB, "failed_bytes": 4096}}
+    sites = [site("rare", remote={"share": 1, "samples": 2}),
+             site("shared", remote={"share": 0.5, "samples": 16})]
+    text = text_of(*sites, numa=numa)
+    assert [" ".join(line.split()) for line in text.splitlines()[-5:]] == [
+        "resident malloc managed samples remote NUMA node",
+        "9.0 MiB 4.0 MiB - 40 25% 0",
+        "1.0 MiB - - 0 - 2 (no processors)",
+        "migrated: to the cold tier 1.0 MiB failed 4.0 KiB",
+        "most remote site: shared (a.c:7), in 50% of 16 samples",
+    ]
+    assert "NUMA" not in text_of(*sites, numa=None)
+
+
+def with_nasty_strings(value):
+    """Every string but those that pick what is shown."""
+    if isinstance(value, dict):
+        kept = ("options", "code", "mode", "reason", "placement", "build_id")
+        return {key: each if key in kept and not isinstance(each, list) else with_nasty_strings(each)
+                for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_nasty_strings(each) for each in value]
+    return NASTY + value if isinstance(value, str) else value
+
+
+@pytest.mark.parametrize("words", [
+    "report --top=9 F", "report F F", "report --format=json F", "report --format=folded F",
+    "diff F COMPLETE", "diff COMPLETE F", "diff --format=json F F"])
+def test_control_characters_never_reach_the_terminal(words):
+    given = with_nasty_strings(json.loads(COMPLETE.read_text()))
+    given["modules"].append({"path": NASTY, "path_hex": "ff1bc0"})
+    given["sites"].append({"frames": [{"module": len(given["modules"]) - 1, "offset": 9}],
+                           "live_bytes": 1 << 30})
     name = os.fsdecode(b"r\xff\x1b.json")
-    result = report(f"--format={format_name}", name, text=False)
-    shown = (result.stdout + result.stderr + report(name + "\n", text=False).stderr).decode("utf-8")
-    assert shown.replace("\n", "").isprintable()
-    assert r"r\xff\x1b.json\x0a: No such file" in shown
-    assert (r"é\x1b[2J" if format_name == "text" else r"\u001B[2J") in shown
+    with open(name, "w") as file:
+        json.dump(given, file)
+    result = run(COMMAND, *({"F": name, "COMPLETE": COMPLETE}.get(word, word) for word in words.split()),
+                 preload=False, text=False)
+    shown = (result.stdout + result.stderr).decode("utf-8")
+    assert result.returncode == 0 and shown.replace("\n", "").isprintable()
+    assert (r"\u001B[2J" if "json" in words else r"é\x1b[2J\x0d\x0a").encode() in result.stdout
+
+
+def test_a_file_name_is_made_printable():
+    assert r"r\xff\x1b\x0a: No such file" in report(os.fsdecode(b"r\xff\x1b\n")).stderr
+
+
+def test_json_keeps_any_string_exactly():
+    given = document(site(NASTY + '"\\/𝄞'), **{NASTY: [NASTY, -1, 1e300, {}, [], True]})
+    assert json.loads(report("--format=json", "-", input=json.dumps(given)).stdout) == given
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
@@ -203,7 +257,10 @@ def test_a_file_cut_anywhere_is_called_truncated():
 
 
 @pytest.mark.parametrize("flag, hint", [("--fromat=json", "'--format'"), ("--format=jsno", "'json'"),
-                                        ("--top=-1", "whole number"), ("-o", "needs a value")])
+                                        ("--top=-1", "whole number"), ("-o", "needs a value"),
+                                        ("--measure=cold", "only for --format=folded"),
+                                        ("--at=peek", "'peak'"), ("--help=x", "takes no value"),
+                                        ("--schema", "takes no report")])
 def test_bad_flag(flag, hint):
     result = report(FIXTURE, flag)
     assert (result.returncode, result.stdout) == (2, "") and hint in result.stderr
@@ -247,7 +304,7 @@ def test_failed_output_destroys_nothing(tmp_path, words, prepare, cause):
     assert (tmp_path / "link").read_bytes() == FIXTURE.read_bytes()
 
 
-@pytest.mark.parametrize("format_name", ["text", "json"])
+@pytest.mark.parametrize("format_name", ["text", "json", "pprof", "folded"])
 def test_a_closed_pipe_is_an_error(format_name):
     reader, writer = os.pipe()
     os.close(reader)

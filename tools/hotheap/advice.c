@@ -4,6 +4,7 @@
 #include "memory.h"
 #include "report.h"
 #include "site_label.h"
+#include "terminal.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -48,6 +49,9 @@ void advise(struct advising *advising, struct advice advice, const char *format,
 void advise_on_site(struct advising *advising, struct advice advice, const char *before,
                     const char *after)
 {
+    for (size_t i = 0; i < advising->list.count; i++)
+        if (advising->list.all[i].site == advice.site)
+            return;
     char *const name = site_name(advising->places, advice.site);
     advise(advising, advice, "%s%s%s", before, name, after);
     free(name);
@@ -56,6 +60,30 @@ void advise_on_site(struct advising *advising, struct advice advice, const char 
 bool option_is(const json_t *report, const char *name, const char *value)
 {
     return strcmp(string_at(json_object_get(report, "options"), name, ""), value) == 0;
+}
+
+/* Without names, even a wrapper cannot be told from the code that calls it. */
+static void advise_on_symbols(struct advising *advising)
+{
+    const json_t *const sites = json_object_get(advising->report, "sites");
+    const json_t *frames = NULL;
+    double most = advising->worthwhile_bytes;
+    for (size_t i = 0; i < json_array_size(sites); i++) {
+        const json_t *const site = json_array_get(sites, i);
+        const double live = number_at(site_figures_in(site, advising->view), "live_bytes");
+        if (live >= most) {
+            most = live;
+            frames = json_object_get(site, "frames");
+        }
+    }
+    const json_t *const frame = json_array_get(frames, first_own_frame(advising->places, frames));
+    const char *const module = module_path_of(advising->report, frame);
+    if (!module || string_at(frame, "function", NULL))
+        return;
+    char *const name = printable(basename(module));
+    advise(advising, (struct advice){.kind = ADVICE_MEASURE},
+           "Install the debug symbols of %s, or build it with -g, to name its sites", name);
+    free(name);
 }
 
 struct advice_list advice_for(const json_t *report)
@@ -75,6 +103,7 @@ struct advice_list advice_for(const json_t *report)
     advise_on_idle_memory(&advising);
     advise_on_managed_heap(&advising);
     advise_on_handles(&advising);
+    advise_on_symbols(&advising);
     places_free(advising.places);
     return advising.list;
 }

@@ -2,8 +2,10 @@
 #include "advisers.h"
 
 #include "memory.h"
+#include "numbering.h"
 #include "report.h"
 #include "rows.h"
+#include "site_label.h"
 #include "terminal.h"
 
 #include <stdlib.h>
@@ -22,21 +24,61 @@ static bool has_stack(const json_t *site)
     return json_array_size(json_object_get(site, "frames")) > 0;
 }
 
-/* Blocks that were lost through others go when those are freed, so only direct leaks are named. */
+/* One piece of advice, as yet without text, for each name of a site that loses blocks directly.
+ * What was lost through those blocks goes with them; where that is unknown, a site has its own. */
+static struct advice_list find_culprits(const struct advising *advising)
+{
+    const json_t *const sites = json_object_get(advising->report, "sites");
+    const size_t count = json_array_size(sites);
+    struct advice_list culprits = {allocated(calloc(count + 1, sizeof(struct advice))), 0};
+    size_t *const culprit_of = allocated(calloc(count + 1, sizeof *culprit_of));
+    struct numbering *const names = numbering_new();
+    struct numbering *const ids = numbering_new();
+    for (size_t i = 0; i < count; i++) {
+        const json_t *const site = json_array_get(sites, i);
+        const json_t *const leaks = json_object_get(site, "leaks");
+        if (number_at(leaks, "direct_bytes") == 0 || !has_stack(site))
+            continue;
+        char *const name = site_name(advising->places, site);
+        const size_t number = culprit_of[number_of_amount(ids, number_at(leaks, "id"))] =
+            number_of_string(names, name);
+        free(name);
+        if (number == culprits.count)
+            culprits.all[culprits.count++] = (struct advice){ADVICE_LEAK, .site = site};
+        const bool has_links = json_is_array(json_object_get(leaks, "lost_through"));
+        culprits.all[number].saving_bytes +=
+            number_at(leaks, has_links ? "direct_bytes" : "leaked_bytes");
+    }
+    const size_t known_ids = numbering_count(ids);
+    for (size_t i = 0; i < count && known_ids > 0; i++) {
+        const json_t *const leaks = json_object_get(json_array_get(sites, i), "leaks");
+        const json_t *const links = json_object_get(leaks, "lost_through");
+        for (size_t k = 0; k < json_array_size(links); k++) {
+            const size_t id = number_of_amount(ids, number_at(json_array_get(links, k), "id"));
+            if (id < known_ids)
+                culprits.all[culprit_of[id]].saving_bytes +=
+                    number_at(json_array_get(links, k), "bytes");
+        }
+    }
+    numbering_free(names);
+    numbering_free(ids);
+    free(culprit_of);
+    return culprits;
+}
+
 static void advise_fixes(struct advising *advising)
 {
-    const struct rows rows = rows_of_leaks(advising->report, "leaked_bytes");
-    size_t named = 0;
-    for (const struct row *row = rows.all; row < rows.all + rows.count && named < LEAKS_NAMED;
-         row++) {
-        if (row->direct_bytes == 0 || !has_stack(row->item))
-            continue;
-        advise_on_site(advising,
-                       (struct advice){ADVICE_LEAK, .site = row->item, .saving_bytes = row->weight},
-                       "Fix the leak in ", "");
-        named++;
+    const struct advice_list culprits = find_culprits(advising);
+    for (size_t named = 0; named < LEAKS_NAMED && named < culprits.count; named++) {
+        struct advice *worst = culprits.all;
+        for (size_t i = 1; i < culprits.count; i++)
+            if (culprits.all[i].saving_bytes > worst->saving_bytes)
+                worst = &culprits.all[i];
+        if (worst->saving_bytes > 0)
+            advise_on_site(advising, *worst, "Fix the leak in ", "");
+        worst->saving_bytes = 0;
     }
-    rows_free(rows);
+    advice_free(culprits);
 }
 
 static void advise_bounds(struct advising *advising)

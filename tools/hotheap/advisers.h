@@ -17,7 +17,8 @@ struct advising {
 void advise(struct advising *advising, struct advice advice, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* The same, with a text in which the name of the advice's site stands between two parts. */
+/* The same, with a text in which the name of the advice's site stands between two parts. A
+ * site gets only the first advice that names it. */
 void advise_on_site(struct advising *advising, struct advice advice, const char *before,
                     const char *after);
 

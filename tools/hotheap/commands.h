@@ -14,3 +14,6 @@ void print_profile_help(void);
 
 int report_command(char **words);
 void print_report_help(void);
+
+int diff_command(char **words);
+void print_diff_help(void);

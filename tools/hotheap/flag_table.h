@@ -14,6 +14,14 @@ struct flag_spec {
     const char *help;
 };
 
+/* clang-format off */
+#define OUTPUT_FLAG \
+    {"output", "o", .value_name = "FILE", .help = "write to FILE instead of standard output"}
+#define DEBUG_DIR_FLAG \
+    {"debug-dir", .value_name = "DIR", .help = "look for debug files in DIR/.build-id as well"}
+#define HELP_FLAG {"help", "h", .help = "show this"}
+/* clang-format on */
+
 struct flag_value {
     const char *text; /* NULL unless the flag was given */
     size_t number;    /* the number, or the index of the choice; else 0 */

@@ -18,7 +18,9 @@ static const struct command {
     {"run", run_command, print_run_help, "run a program on hotheap's malloc and sum up its heap"},
     {"profile", profile_command, print_profile_help,
      "the same, and show which code and threads touch each site's memory"},
-    {"report", report_command, print_report_help, "show a saved report, with names for its sites"},
+    {"report", report_command, print_report_help,
+     "show saved reports as text, a page, JSON, pprof or folded stacks"},
+    {"diff", diff_command, print_diff_help, "show which sites grew or shrank between two reports"},
 };
 
 static void print_help(FILE *out)

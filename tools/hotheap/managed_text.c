@@ -1,22 +1,22 @@
-#include "managed_text.h"
+/* The part of the text about the managed heap. */
+#include "sections.h"
 
 #include "phrases.h"
 #include "report.h"
-#include "rows.h"
 #include "terminal.h"
 
-static void print_sizes(FILE *out, const json_t *managed)
+static void print_sizes(const struct sheet *sheet, const json_t *managed)
 {
+    FILE *const out = sheet->out;
     const struct phrase heap = size_at(managed, "heap_bytes");
     if (!has_number(managed, "live_bytes")) {
         print_line(out, "managed heap %s   what is live is not known before the first cycle",
                    heap.text);
         return;
     }
-    print_line(out, "managed heap %s   live %s   hot %s%s   cold %s%s   pinned %s", heap.text,
-               size_at(managed, "live_bytes").text, size_at(managed, "hot_bytes").text,
-               share_of_live(managed, "hot_bytes").text, size_at(managed, "cold_bytes").text,
-               share_of_live(managed, "cold_bytes").text, size_at(managed, "pinned_bytes").text);
+    fprintf(out, "managed heap %s   ", heap.text);
+    print_temperatures(sheet, managed);
+    fprintf(out, "   pinned %s\n", size_at(managed, "pinned_bytes").text);
 }
 
 static void print_work(FILE *out, const json_t *managed)
@@ -75,10 +75,11 @@ static void print_delays(FILE *out, const json_t *managed)
     fputc('\n', out);
 }
 
-static void print_types(FILE *out, const json_t *report, size_t top_rows)
+static void print_types(const struct sheet *sheet, size_t top_rows)
 {
+    FILE *const out = sheet->out;
     const struct phrase unknown = {"-"};
-    const struct rows rows = rows_of_types(report);
+    const struct rows rows = sheet->types;
     if (rows.count > 0 && top_rows > 0)
         fprintf(out, "\n%9s %9s %9s %9s  type\n", "live", "hot", "cold", "pinned");
     for (size_t i = 0; i < rows.count && i < top_rows; i++) {
@@ -88,37 +89,37 @@ static void print_types(FILE *out, const json_t *report, size_t top_rows)
                 (row->measured ? size_of(row->cold_bytes) : unknown).text,
                 size_of(row->pinned_bytes).text, row->label);
     }
-    print_rest(out, rows, top_rows, "type");
-    rows_free(rows);
+    print_rest(sheet, rows, top_rows, "type");
 }
 
-static void print_pinning_sites(FILE *out, const json_t *report, size_t top_rows)
+static void print_pinning_sites(const struct sheet *sheet, size_t top_rows)
 {
-    const struct rows rows = rows_of_pinning_sites(report);
+    FILE *const out = sheet->out;
+    const struct rows rows = sheet->pinning_sites;
     if (rows.count > 0 && top_rows > 0)
         fprintf(out, "\n%9s %9s  conservative site; giving it a type would unpin this much\n",
                 "pins", "live");
     for (size_t i = 0; i < rows.count && i < top_rows; i++) {
         fprintf(out, "%9s %9s  ", size_of(rows.all[i].weight).text,
                 size_of(rows.all[i].live_bytes).text);
-        print_label(out, &rows.all[i]);
+        print_label(sheet, &rows.all[i]);
     }
-    print_rest(out, rows, top_rows, "site");
-    rows_free(rows);
+    print_rest(sheet, rows, top_rows, "site");
 }
 
-void print_managed(FILE *out, const json_t *report, size_t top_rows)
+void print_managed(const struct sheet *sheet)
 {
-    const json_t *const managed = json_object_get(report, "managed");
+    FILE *const out = sheet->out;
+    const json_t *const managed = json_object_get(sheet->report, "managed");
     if (!json_is_object(managed))
         return;
     fputc('\n', out);
-    print_sizes(out, managed);
+    print_sizes(sheet, managed);
     print_work(out, managed);
     print_young(out, managed);
     print_cold_storage(out, managed);
     print_load_sites(out, managed);
     print_delays(out, managed);
-    print_types(out, report, top_rows - top_rows / 2);
-    print_pinning_sites(out, report, top_rows - top_rows / 2);
+    print_types(sheet, sheet->top_rows - sheet->top_rows / 2);
+    print_pinning_sites(sheet, sheet->top_rows - sheet->top_rows / 2);
 }

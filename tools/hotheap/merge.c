@@ -70,12 +70,6 @@ static void translate_frames(struct translation *translation, const json_t *site
     }
 }
 
-static size_t number_of_id(struct numbering *ids, const json_t *figures)
-{
-    const json_int_t id = json_integer_value(json_object_get(figures, "id"));
-    return number_of(ids, &id, sizeof id);
-}
-
 /* A site's new id is the number of its stack. Links to sites that are not listed are dropped. */
 static void translate_leak_ids(struct common_terms *common, const json_t *sites)
 {
@@ -88,7 +82,7 @@ static void translate_leak_ids(struct common_terms *common, const json_t *sites)
             continue;
         json_t *const id = json_integer(
             (json_int_t)number_of_stack(common->stack_numbers, json_object_get(site, "frames")));
-        if (number_of_id(old_ids, leaks) == json_array_size(new_ids))
+        if (number_of_amount(old_ids, number_at(leaks, "id")) == json_array_size(new_ids))
             json_array_append(new_ids, id);
         json_object_set_new(leaks, "id", id);
     }
@@ -97,7 +91,8 @@ static void translate_leak_ids(struct common_terms *common, const json_t *sites)
         json_t *const links = json_object_get(leaks, "lost_through");
         for (size_t k = json_array_size(links); k-- > 0;) {
             json_t *const link = json_array_get(links, k);
-            json_t *const id = json_array_get(new_ids, number_of_id(old_ids, link));
+            json_t *const id =
+                json_array_get(new_ids, number_of_amount(old_ids, number_at(link, "id")));
             if (id)
                 json_object_set(link, "id", id);
             else

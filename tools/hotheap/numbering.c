@@ -52,9 +52,10 @@ size_t number_of(struct numbering *numbering, const void *key, size_t length)
     void **const slot = allocated(htab_find_slot(numbering->table, &wanted, INSERT));
     if (*slot)
         return ((const struct entry *)*slot)->number;
-    struct entry *const entry = *slot = allocated(calloc(1, sizeof *entry + length + 1));
+    struct entry *const entry = *slot = allocated(malloc(sizeof *entry + length + 1));
     *entry = wanted;
     entry->key = memcpy(entry->copy, key, length);
+    entry->copy[length] = '\0';
     numbering->entries = with_room(numbering->entries, numbering->count, sizeof(struct entry *));
     numbering->entries[numbering->count] = entry;
     return numbering->count++;
@@ -63,6 +64,11 @@ size_t number_of(struct numbering *numbering, const void *key, size_t length)
 size_t number_of_string(struct numbering *numbering, const char *string)
 {
     return number_of(numbering, string, strlen(string));
+}
+
+size_t number_of_amount(struct numbering *numbering, double amount)
+{
+    return number_of(numbering, &amount, sizeof amount);
 }
 
 size_t numbering_count(const struct numbering *numbering)

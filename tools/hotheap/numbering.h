@@ -11,6 +11,7 @@ void numbering_free(struct numbering *numbering);
 /* A new key is copied, and its number is the count of those before it. */
 size_t number_of(struct numbering *numbering, const void *key, size_t length);
 size_t number_of_string(struct numbering *numbering, const char *string);
+size_t number_of_amount(struct numbering *numbering, double amount);
 
 size_t numbering_count(const struct numbering *numbering);
 

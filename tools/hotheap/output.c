@@ -1,9 +1,12 @@
 #include "output.h"
 
+#include "base/macros.h"
 #include "memory.h"
 #include "terminal.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,6 +42,27 @@ static bool fail(const struct output *output, const char *cause)
     return false;
 }
 
+/* Of the symbolic links, only the kernel's own are followed. */
+static bool names_a_descriptor(const char *path)
+{
+    static const char *const patterns[] = {"/dev/stdout", "/dev/stderr", "/dev/fd/*",
+                                           "/proc/self/fd/*"};
+    for (size_t i = 0; i < COUNT_OF(patterns); i++)
+        if (fnmatch(patterns[i], path, FNM_PATHNAME) == 0)
+            return true;
+    return false;
+}
+
+static bool open_special_file(struct output *output)
+{
+    const int no_link = names_a_descriptor(output->path) ? 0 : O_NOFOLLOW;
+    const int descriptor = open(output->path, O_WRONLY | O_CLOEXEC | O_NOCTTY | no_link);
+    if (descriptor < 0)
+        return fail(output, errno == ELOOP ? "it is a symbolic link" : strerror(errno));
+    output->stream = allocated(fdopen(descriptor, "w"));
+    return true;
+}
+
 bool output_open(struct output *output, const char *path, char *const *inputs)
 {
     /* So that a closed pipe or a size limit is an error with a message, like a full disk. */
@@ -54,10 +78,8 @@ bool output_open(struct output *output, const char *path, char *const *inputs)
             return fail(output, "it is also an input");
         if (is_standard_output(&status))
             return true;
-        if (!S_ISREG(status.st_mode)) {
-            output->stream = fopen(path, "we");
-            return output->stream || fail(output, strerror(errno));
-        }
+        if (!S_ISREG(status.st_mode))
+            return open_special_file(output);
     }
     if (lstat(path, &status) == 0 && S_ISLNK(status.st_mode))
         return fail(output, "it is a symbolic link");

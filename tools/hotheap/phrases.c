@@ -33,14 +33,19 @@ struct phrase share_of_live(const json_t *figures, const char *key)
 
 struct phrase time_at(const json_t *figures, const char *key)
 {
-    static const char *const units[] = {"s", "ms", "us"};
+    static const struct {
+        const char *name;
+        double seconds, from;
+    } units[] = {{"days", 86400, 2}, {"h", 3600, 2},       {"min", 60, 5},
+                 {"s", 1, 0.9995},   {"ms", 1e-3, 0.9995}, {"us", 1e-6, 0}};
     if (!has_number(figures, key))
         return (struct phrase){"not measured"};
-    double amount = number_at(figures, key);
     size_t unit = 0;
-    for (; amount < 0.9995 && unit + 1 < COUNT_OF(units); unit++)
-        amount *= 1000;
+    while (unit + 1 < COUNT_OF(units) &&
+           number_at(figures, key) / units[unit].seconds < units[unit].from)
+        unit++;
+    const double amount = number_at(figures, key) / units[unit].seconds;
     struct phrase time;
-    snprintf(time.text, sizeof time.text, "%.*f %s", amount < 99.95, amount, units[unit]);
+    snprintf(time.text, sizeof time.text, "%.*f %s", amount < 99.95, amount, units[unit].name);
     return time;
 }

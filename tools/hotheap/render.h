@@ -10,7 +10,12 @@ enum {
 };
 
 void render_text(FILE *out, const json_t *report, size_t top_rows);
+
+/* With fewer rows where need be, so that the texts of `sharers` reports fit on a screen. */
+void render_text_to_fit(FILE *out, const json_t *report, size_t sharers);
+
 void render_json(FILE *out, const json_t *report);
+void render_html(FILE *out, const json_t *report);
 
 /* A gzipped profile.proto with every measure, of which pprof shows `first` unless told otherwise.
  */

@@ -6,6 +6,7 @@
 #include "merge.h"
 #include "output.h"
 #include "render.h"
+#include "report.h"
 #include "schema.h"
 #include "terminal.h"
 
@@ -15,16 +16,14 @@
 enum format {
     FORMAT_TEXT,
     FORMAT_JSON,
+    FORMAT_HTML,
     FORMAT_PPROF,
     FORMAT_FOLDED,
 };
 
 static const char *const format_names[] = {
-    [FORMAT_TEXT] = "text",
-    [FORMAT_JSON] = "json",
-    [FORMAT_PPROF] = "pprof",
-    [FORMAT_FOLDED] = "folded",
-    NULL,
+    [FORMAT_TEXT] = "text",   [FORMAT_JSON] = "json",     [FORMAT_HTML] = "html",
+    [FORMAT_PPROF] = "pprof", [FORMAT_FOLDED] = "folded", NULL,
 };
 
 enum {
@@ -40,20 +39,19 @@ enum {
 };
 
 static const struct flag_spec specs[FLAG_COUNT + 1] = {
-    [FORMAT] = {"format", .choices = format_names,
-                .help = "a summary (the default), the whole report, or input for other tools"},
-    [OUTPUT] = {"output", "o", .value_name = "FILE",
-                .help = "write to FILE instead of standard output"},
+    [FORMAT] =
+        {"format", .choices = format_names,
+         .help = "a summary (the default), the whole report, a web page, or input for other tools"},
+    [OUTPUT] = OUTPUT_FLAG,
     [TOP] = {"top", .value_name = "N", .is_number = true,
              .help = "how many sites the text lists (default: up to 10, as fit on a screen)"},
     [MEASURE] = {"measure", .choices = measure_names,
                  .help = "which bytes folded counts, and pprof shows first"},
     [AT] = {"at", .choices = moment_names,
             .help = "when, for folded and pprof; auto is the peak if most was freed since"},
-    [DEBUG_DIR] = {"debug-dir", .value_name = "DIR",
-                   .help = "look for debug files in DIR/.build-id as well"},
+    [DEBUG_DIR] = DEBUG_DIR_FLAG,
     [SCHEMA] = {"schema", .help = "print the JSON Schema of a report"},
-    [HELP] = {"help", "h", .help = "show this"},
+    [HELP] = HELP_FLAG,
 };
 
 void print_report_help(void)
@@ -120,10 +118,16 @@ static bool render(FILE *out, const json_t *report, const struct flag_value *fla
 {
     switch ((enum format)flags[FORMAT].number) {
     case FORMAT_TEXT:
-        render_text(out, report, flags[TOP].text ? flags[TOP].number : DEFAULT_TOP_ROWS);
+        if (flags[TOP].text)
+            render_text(out, report, flags[TOP].number);
+        else
+            render_text_to_fit(out, report, 1);
         break;
     case FORMAT_JSON:
         render_json(out, report);
+        break;
+    case FORMAT_HTML:
+        render_html(out, report);
         break;
     case FORMAT_PPROF:
     case FORMAT_FOLDED:
@@ -146,7 +150,7 @@ static bool write_document(FILE *out, char *const *files, const struct flag_valu
     }
     json_t *const report = load_merged(files, flags[DEBUG_DIR].text);
     const bool is_rendered = report && render(out, report, flags);
-    json_decref(report);
+    report_retire(report);
     return is_rendered;
 }
 

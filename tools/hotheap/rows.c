@@ -2,17 +2,11 @@
 
 #include "memory.h"
 #include "numbering.h"
-#include "phrases.h"
 #include "report.h"
 #include "site_label.h"
-#include "terminal.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    TYPE_WIDTH = 56
-};
 
 static const double verdict_share = 0.8;
 
@@ -87,18 +81,16 @@ struct rows rows_of(const json_t *report, enum view view)
                      });
 }
 
-static char *type_label(struct places *places, const json_t *type)
+static char *label_type(struct places *places, const json_t *type)
 {
     (void)places;
-    char *const label = printable(string_at(type, "name", "?"));
-    shorten(label, TYPE_WIDTH);
-    return label;
+    return type_label(type);
 }
 
 struct rows rows_of_types(const json_t *report)
 {
     const json_t *const types = managed_part(report, "types");
-    return rows_from(report, (struct table){types, NULL, "live_bytes", type_label});
+    return rows_from(report, (struct table){types, NULL, "live_bytes", label_type});
 }
 
 struct rows rows_of_pinning_sites(const json_t *report)
@@ -126,22 +118,4 @@ const char *row_verdict(const struct row *row)
         return "not measured";
     const double decisive = verdict_share * (row->hot_bytes + row->cold_bytes);
     return row->hot_bytes >= decisive ? "hot" : row->cold_bytes >= decisive ? "cold" : "mixed";
-}
-
-void print_label(FILE *out, const struct row *row)
-{
-    const char *const callers = strchrnul(row->label, '\n');
-    fprintf(out, "%.*s\n", (int)(callers - row->label), row->label);
-    if (*callers)
-        fprintf(out, "%11s%s\n", "", callers + 1);
-}
-
-void print_rest(FILE *out, struct rows rows, size_t shown, const char *noun)
-{
-    double rest = 0;
-    for (size_t i = shown; i < rows.count; i++)
-        rest += rows.all[i].weight;
-    if (shown < rows.count)
-        print_line(out, "%9s in %zu more %s%s", size_of(rest).text, rows.count - shown, noun,
-                   rows.count - shown == 1 ? "" : "s");
 }

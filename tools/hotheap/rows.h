@@ -4,7 +4,6 @@
 #include "view.h"
 
 #include <stdbool.h>
-#include <stdio.h>
 
 /* One or more sites or types with the same label. */
 struct row {
@@ -31,9 +30,3 @@ void rows_free(struct rows rows);
 
 /* "hot", "cold", "mixed" or "not measured". */
 const char *row_verdict(const struct row *row);
-
-/* Ends a row's line with its label. Callers go on a line of their own. */
-void print_label(FILE *out, const struct row *row);
-
-/* Sums up the rows after the first `shown`, if there are any: "4 MiB in 2 more sites". */
-void print_rest(FILE *out, struct rows rows, size_t shown, const char *noun);

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "memory.h"
+#include "report.h"
 #include "terminal.h"
 
 #include <string.h>
@@ -10,10 +11,8 @@ enum {
     NAME_WIDTH = 48,
     FILE_WIDTH = 32,
     CALLERS_WIDTH = 88,
-    /* Three named frames tell a site. Unnamed ones may be wrappers, so more of them are shown. */
-    LABEL_BUDGET = 6,
-    NAMED_COST = 2,
-    UNNAMED_COST = 1,
+    TYPE_WIDTH = 56,
+    COMMAND_WIDTH = 56,
 };
 
 static void add_fitted(struct text *text, const char *string, size_t length, size_t width)
@@ -58,33 +57,69 @@ static bool append(struct text *label, const struct place *place)
     return true;
 }
 
-static char *describe(struct places *places, const json_t *site, unsigned budget)
+size_t naming_frames(struct places *places, const json_t *site,
+                     const struct place *frames[MOST_NAMING_FRAMES])
 {
-    char buffer[512];
-    struct text label = text_in(buffer, sizeof buffer);
-    const json_t *const frames = json_object_get(site, "frames");
+    const json_t *const all = json_object_get(site, "frames");
     bool has_only_wrappers = true;
-    unsigned spent = 0;
-    for (size_t i = first_own_frame(places, frames); i < json_array_size(frames) && spent < budget;
-         i++) {
-        const struct place *const place = place_of(places, json_array_get(frames, i));
+    size_t count = 0, spent = 0;
+    for (size_t i = first_own_frame(places, all);
+         i < json_array_size(all) && spent < MOST_NAMING_FRAMES; i++) {
+        const struct place *const place = place_of(places, json_array_get(all, i));
         has_only_wrappers &= place->is_wrapper;
         if (place->is_wrapper && !has_only_wrappers)
             continue;
+        frames[count++] = place;
         /* What lies beyond main is the same for every site. */
-        if (!append(&label, place) || strcmp(place->function, "main") == 0)
+        if (strcmp(place->function, "main") == 0)
             break;
-        spent += *place->function ? NAMED_COST : UNNAMED_COST;
+        /* Three named frames tell a site. Unnamed ones may be wrappers, so more are shown. */
+        spent += *place->function ? 2 : 1;
     }
-    return copy_of(label.length > 0 ? buffer : UNEXPLAINED_NAME);
+    return count;
+}
+
+char *label_of_frames(const struct place *const *frames, size_t count)
+{
+    char buffer[512];
+    struct text label = text_in(buffer, sizeof buffer);
+    for (size_t i = 0; i < count; i++)
+        if (!append(&label, frames[i]))
+            break;
+    return copy_of(count > 0 ? buffer : UNEXPLAINED_NAME);
 }
 
 char *site_name(struct places *places, const json_t *site)
 {
-    return describe(places, site, 1);
+    const struct place *frames[MOST_NAMING_FRAMES];
+    return label_of_frames(frames, min_size(naming_frames(places, site, frames), 1));
 }
 
 char *site_label(struct places *places, const json_t *site)
 {
-    return describe(places, site, LABEL_BUDGET);
+    const struct place *frames[MOST_NAMING_FRAMES];
+    return label_of_frames(frames, naming_frames(places, site, frames));
+}
+
+char *type_label(const json_t *type)
+{
+    char *const label = printable(string_at(type, "name", "?"));
+    shorten(label, TYPE_WIDTH);
+    return label;
+}
+
+char *command_of(const json_t *process, const char *otherwise)
+{
+    char buffer[2 * COMMAND_WIDTH];
+    struct text line = text_in(buffer, sizeof buffer);
+    const json_t *const words = json_object_get(process, "command");
+    const char *const first = json_string_value(json_array_get(words, 0));
+    text_add(&line, basename(first ? first : string_at(process, "program", otherwise)));
+    for (size_t i = 1; i < json_array_size(words); i++) {
+        text_add_char(&line, ' ');
+        text_add(&line, json_string_value(json_array_get(words, i)));
+    }
+    char *const command = printable(buffer);
+    shorten(command, COMMAND_WIDTH);
+    return command;
 }

@@ -22,11 +22,11 @@ static size_t comparable_count(const struct harvest *harvest)
     return count;
 }
 
-static void print_process(const struct process_report *process, size_t top_rows)
+static void print_process(const struct process_report *process, size_t sharers)
 {
     resolve_frames(process->report, NULL);
     fputc('\n', stderr);
-    render_text(stderr, process->report, top_rows);
+    render_text_to_fit(stderr, process->report, sharers);
 }
 
 static void print_heaps(const struct harvest *harvest)
@@ -39,12 +39,12 @@ static void print_heaps(const struct harvest *harvest)
         say("%zu processes reported; showing the %s", harvest->process_count,
             count == 1 ? "one with the largest heap" : "ones with the largest heaps");
     for (size_t i = 0; i < count; i++) {
-        print_process(&harvest->largest[i], DEFAULT_TOP_ROWS / count);
+        print_process(&harvest->largest[i], count);
         if (harvest->largest[i].path && harvest->largest[i].report != harvest->own.report)
             say("this process's report is in %s", harvest->largest[i].path);
     }
     if (count == 0 && harvest->own.report)
-        print_process(&harvest->own, DEFAULT_TOP_ROWS);
+        print_process(&harvest->own, 1);
 }
 
 static void explain_gaps(struct outcome outcome, const struct harvest *harvest)

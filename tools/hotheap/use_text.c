@@ -1,4 +1,5 @@
-#include "use_text.h"
+/* How a site's memory is used. */
+#include "sections.h"
 
 #include "base/macros.h"
 #include "base/text.h"
@@ -75,12 +76,13 @@ static void print_waste(FILE *out, const struct row *row)
                    size_of(row->hot_bytes).text, size_of(utilisation * row->hot_bytes).text);
 }
 
-void print_use(FILE *out, const json_t *report, const struct row *row)
+void print_use(const struct sheet *sheet, const struct row *row)
 {
+    FILE *const out = sheet->out;
     const json_t *const touches = json_object_get(row->item, "touches");
     if (!json_is_object(touches))
         return;
-    print_touches(out, report, touches);
+    print_touches(out, sheet->report, touches);
     print_waste(out, row);
     if (number_at(row->item, "idle_seconds") > 0)
         print_line(out, INDENT "idle for %s", time_at(row->item, "idle_seconds").text);
