@@ -9,17 +9,11 @@ import struct
 import subprocess
 import termios
 
-from harness import COMMAND, MIB, SOURCE, TIMEOUT_SECONDS, environment, run, succeed
+from harness import COMMAND, MIB, SOURCE, TIMEOUT_SECONDS, environment, succeed
 
 # Written by the library, in schema version 1, for a program that no machine has any longer.
 FIXTURE = SOURCE / "tests" / "fixtures" / "report-v1.json"
-# Has every key, and names.
-COMPLETE = SOURCE / "tests" / "fixtures" / "report-v1-complete.json"
 NASTY = "é\x1b[2J\r\n\x07\x7f\x9b\u202e\u200f\u061c\u2066"
-
-
-def report(*words, **arguments):
-    return run(COMMAND, "report", *words, preload=False, **arguments)
 
 
 def site(*functions, live=MIB, hot=None, cold=None, **keys):
@@ -68,5 +62,5 @@ def on_terminal(*words, lines=24, columns=80, **variables):
         except OSError:  # how a terminal says that its last writer is gone
             pass
         # A slow machine shows progress, which erases itself.
-        text = re.sub(r"\r[^\n]*\r\x1b\[K", "", shown.decode().replace("\r\n", "\n"))
+        text = re.sub(r"(?:\r\x1b\[Khotheap: [^\r\n]*)+\r\x1b\[K", "", shown.decode().replace("\r\n", "\n"))
         return process.wait(TIMEOUT_SECONDS), text

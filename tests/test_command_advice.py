@@ -164,8 +164,8 @@ def test_following_the_advice_pages_out_about_what_it_promised(tmp_path):
                                         '(report["totals"]["cold_bytes"] or 0) > 99 << 20'))
     saving, _ = pieces[0]
     promised = float(saving.strip("~ MiB")) * MIB
-    gone = 'sum((report["page_out"] or {}).get(key) or 0 for key in ("in_swap_bytes", "evictable_bytes"))'
-    again = summary(script % f"{gone} > 90 << 20", *flags_in(pieces[:1]))
-    report = json.loads((tmp_path / "r.json").read_text())
-    assert eval(gone, {"report": report}) == pytest.approx(promised, rel=0.3)
+    again = summary(script % 'any((size or 0) > 90 << 20 for size in (report["page_out"] or {}).values())',
+                    *flags_in(pieces[:1]))
+    figures = json.loads((tmp_path / "r.json").read_text())["page_out"]
+    assert (figures["evictable_bytes"] or figures["in_swap_bytes"]) == pytest.approx(promised, rel=0.3)
     assert "--cold-pages=pageout" not in again

@@ -5,7 +5,8 @@ import subprocess
 
 import pytest
 from harness import COMMAND, MIB, resolved, run, succeed
-from render_support import COMPLETE, document, saved, site
+from render_support import document, saved, site
+from report_support import COMPLETE
 
 PROGRAM = """#include <stdlib.h>
 void *kept[3];
@@ -40,7 +41,7 @@ def calls(build, live_by_line):
 
 
 @pytest.mark.parametrize("flags", [["-g"], [], ["-s"]])
-def test_sites_are_found_again_after_a_rebuild(tmp_path, diff, flags):
+def test_sites_are_found_again_after_a_rebuild(tmp_path, flags):
     def run_build(*parts):
         (tmp_path / "p.c").write_text(PROGRAM % parts)
         subprocess.run(["gcc", "-O1", *flags, "p.c", "-o", "p"], cwd=tmp_path, check=True)
@@ -50,8 +51,8 @@ def test_sites_are_found_again_after_a_rebuild(tmp_path, diff, flags):
     before = run_build("", 8, "")
     after = run_build("__attribute__((noinline)) void more(void) { kept[2] = 0; }\n", 32, "more();")
     assert before["sites"][0]["frames"][0] not in [each["frames"][0] for each in after["sites"][:2]]
-    found = [(old, new) for _, old, new in sizes(diff(before, after, "--format=json"))
-             if max(old or 0, new or 0) > MIB]
+    printed = run(COMMAND, "diff", "--format=json", *saved(tmp_path, before, after), preload=False).stdout
+    found = [(old, new) for _, old, new in sizes(printed) if max(old or 0, new or 0) > MIB]
     assert found == [(8 * MIB, 32 * MIB), (16 * MIB, 16 * MIB)]
 
 

@@ -6,7 +6,8 @@ import sys
 
 import pytest
 from harness import COMMAND, MIB, resolved, run, succeed
-from render_support import COMPLETE, report, saved, site
+from render_support import saved, site
+from report_support import COMPLETE, report
 
 
 @pytest.fixture

@@ -8,9 +8,8 @@ import subprocess
 
 import pytest
 from harness import COMMAND, MIB, environment, run, succeed
-from render_support import (
-    COMPLETE, FIXTURE, NASTY, document, on_terminal, report, rows_of, saved, site, text_of,
-)
+from render_support import FIXTURE, NASTY, document, on_terminal, rows_of, saved, site, text_of
+from report_support import COMPLETE, report
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,8 @@ import shutil
 
 import pytest
 from harness import COMMAND, MIB, PRELOAD, succeed
-from render_support import COMPLETE, NASTY, document, on_terminal, report, saved, site
+from render_support import NASTY, document, on_terminal, saved, site
+from report_support import COMPLETE, report
 from workloads.large_report import large_report
 
 MEASURES = ["live", "hot", "cold", "leaked", "allocated"]

@@ -17,3 +17,9 @@ void print_report_help(void);
 
 int diff_command(char **words);
 void print_diff_help(void);
+
+int top_command(char **words);
+void print_top_help(void);
+
+int doctor_command(char **words);
+void print_doctor_help(void);

@@ -8,13 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool is_only_managed(const json_t *report)
-{
-    return json_is_object(json_object_get(report, "managed")) &&
-           number_at(json_object_get(report, "totals"), "live_bytes") == 0 &&
-           json_array_size(json_object_get(report, "sites")) == 0;
-}
-
 static const char *moment_of(const json_t *process)
 {
     const char *const reason = string_at(process, "reason", "");
@@ -66,10 +59,10 @@ void print_heading(const struct sheet *sheet)
 
     const struct phrase left = size_at(totals_in(report, VIEW_LATEST), "live_bytes");
     if (sheet->view == VIEW_PEAK && processes > 1)
-        fprintf(out, "These are sums of the heaps' peaks: only %s was live by the end.\n",
+        fprintf(out, "Sums of figures from each heap's peak: only %s was live by the end.\n",
                 left.text);
     else if (sheet->view == VIEW_PEAK)
-        fprintf(out, "This is the heap's peak, %s in: only %s was live by the end.\n",
+        fprintf(out, "Figures from the heap's peak, %s in: only %s was live by the end.\n",
                 time_at(totals, "elapsed_seconds").text, left.text);
     else if (sheet->view == VIEW_ALLOCATED)
         fprintf(out, "Little is live, so sites are ranked by all that they allocated: about %s.\n",

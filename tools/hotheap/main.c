@@ -21,6 +21,9 @@ static const struct command {
     {"report", report_command, print_report_help,
      "show saved reports as text, a page, JSON, pprof or folded stacks"},
     {"diff", diff_command, print_diff_help, "show which sites grew or shrank between two reports"},
+    {"top", top_command, print_top_help, "watch a running process, or take a report from it"},
+    {"doctor", doctor_command, print_doctor_help,
+     "try which sensors, memory tiers and NUMA calls work here"},
 };
 
 static void print_help(FILE *out)

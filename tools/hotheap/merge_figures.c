@@ -151,11 +151,11 @@ static json_t *combine_entries(const json_t *lists, const struct key *key, struc
 }
 
 /* `owners` are the objects that the values are in. */
-static json_t *combine_values(const json_t *values, const json_t *owners, const struct key *key)
+static json_t *combine_values(const json_t *values, const json_t *owners, const struct key *key,
+                              struct merge_rule rule)
 {
     if (json_array_size(values) <= 1)
         return json_array_size(values) ? json_incref(json_array_get(values, 0)) : json_null();
-    const struct merge_rule rule = merge_rule_for(key);
     switch (rule.method) {
     case MERGE_SUM:
         return sum_of(values, key->type);
@@ -183,16 +183,18 @@ static json_t *combine_values(const json_t *values, const json_t *owners, const 
 
 static json_t *combine_member(const json_t *objects, const char *name, const struct key *key)
 {
+    const struct merge_rule rule = merge_rule_for(key);
     json_t *const values = json_array();
     json_t *const owners = json_array();
     for (size_t i = 0; i < json_array_size(objects); i++) {
         json_t *const value = json_object_get(json_array_get(objects, i), name);
-        if (value && !json_is_null(value)) {
+        /* Where parts must agree, null may stand for the disagreement of an earlier merge. */
+        if (value && (!json_is_null(value) || rule.method == MERGE_SAME)) {
             json_array_append(values, value);
             json_array_append(owners, json_array_get(objects, i));
         }
     }
-    json_t *const result = combine_values(values, owners, key);
+    json_t *const result = combine_values(values, owners, key, rule);
     json_decref(values);
     json_decref(owners);
     return result;

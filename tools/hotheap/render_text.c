@@ -1,6 +1,7 @@
 /* One screen for a person: how much is idle, which code owns it, and what to do next. */
 #include "render.h"
 
+#include "base/macros.h"
 #include "memory.h"
 #include "phrases.h"
 #include "report.h"
@@ -31,20 +32,6 @@ static void print_page_out(FILE *out, const json_t *figures)
                    size_at(figures, "paged_out_bytes").text,
                    size_at(figures, "returned_bytes").text, size_at(figures, "in_swap_bytes").text,
                    time_at(figures, "idle_threshold_seconds").text);
-}
-
-/* Why malloc's blocks have no verdicts, where no note says so; or NULL. */
-static const char *missing_note(const json_t *report)
-{
-    const json_t *const sensor = json_object_get(report, "sensor");
-    if (is_only_managed(report))
-        return NULL;
-    if (strcmp(string_at(sensor, "name", ""), "off") == 0)
-        return "the sensor was off, so no block from malloc is known to be hot or cold";
-    if (json_array_size(json_object_get(report, "notes")) == 0 && has_number(sensor, "windows") &&
-        number_at(sensor, "windows") == 0)
-        return "the sensor had not finished its first window: verdicts need a longer run";
-    return NULL;
 }
 
 static void print_note(const struct sheet *sheet, const char *message)
@@ -125,17 +112,30 @@ static size_t notable_rows(struct rows rows, size_t most)
     return count;
 }
 
-/* Whoever searched for leaks wants those more than the sites. */
-static void fit(struct sheet *sheet, size_t lines)
+/* Returns false if it is as short as it gets. Whoever searched for leaks wants those the most. */
+static bool shorten_sheet(struct sheet *sheet)
 {
     const bool has_leaks = sheet->leaks.count + sheet->reclaimed.count > 0;
+    if (sheet->site_rows > (has_leaks ? sheet->top_rows / 2 : sheet->top_rows))
+        sheet->site_rows--;
+    else if (sheet->top_rows > FEWEST_ROWS)
+        sheet->site_rows = min_size(sheet->site_rows, --sheet->top_rows);
+    else if (!sheet->hides_details)
+        sheet->hides_details = true;
+    else
+        return false;
+    return true;
+}
+
+/* What must scroll in any case gets a few whole rows. */
+static void fit(struct sheet *sheet, size_t lines)
+{
     while (height_of(*sheet) + PROMPT_LINES > lines) {
-        if (sheet->site_rows > (has_leaks ? sheet->top_rows / 2 : sheet->top_rows))
-            sheet->site_rows--;
-        else if (sheet->top_rows == FEWEST_ROWS)
+        if (!shorten_sheet(sheet)) {
+            sheet->top_rows = sheet->site_rows = ALWAYS_NOTABLE;
+            sheet->hides_details = false;
             return;
-        else if (--sheet->top_rows < sheet->site_rows)
-            sheet->site_rows--;
+        }
     }
 }
 

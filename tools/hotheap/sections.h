@@ -14,6 +14,3 @@ void print_nodes(const struct sheet *sheet);
 
 /* The lines below a site's row, if the mprotect sensor has watched it. */
 void print_use(const struct sheet *sheet, const struct row *row);
-
-/* A program that links the library keeps its own malloc, unless it has the preload too. */
-bool is_only_managed(const json_t *report);

@@ -79,7 +79,7 @@ void print_label(const struct sheet *sheet, const struct row *row)
     const char *const end = strchrnul(row->label, '\n');
     print_styled(sheet, STYLE_STRONG, "%.*s", (int)(end - row->label), row->label);
     fputc('\n', sheet->out);
-    if (!*end)
+    if (!*end || sheet->hides_details)
         return;
     const char *const callers = end + 1;
     print_styled(sheet, STYLE_FAINT, "%*s%.*s", DETAIL_INDENT, "",

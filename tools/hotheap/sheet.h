@@ -16,7 +16,8 @@ struct sheet {
     const json_t *report;
     enum view view;
     size_t top_rows;
-    size_t site_rows; /* may be fewer, to leave room for leaks */
+    size_t site_rows;   /* may be fewer, to leave room for leaks */
+    bool hides_details; /* the lines below each row */
     struct rows sites, leaks, reclaimed, growing, types, pinning_sites;
     struct advice_list advice;
 };

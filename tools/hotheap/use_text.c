@@ -80,7 +80,7 @@ void print_use(const struct sheet *sheet, const struct row *row)
 {
     FILE *const out = sheet->out;
     const json_t *const touches = json_object_get(row->item, "touches");
-    if (!json_is_object(touches))
+    if (!json_is_object(touches) || sheet->hides_details)
         return;
     print_touches(out, sheet->report, touches);
     print_waste(out, row);

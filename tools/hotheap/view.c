@@ -3,6 +3,8 @@
 #include "base/macros.h"
 #include "report.h"
 
+#include <string.h>
+
 static const double little_live_bytes = 4 * MIB;
 
 const char *const moment_names[] = {[AT_AUTO] = "auto", [AT_PEAK] = "peak", [AT_END] = "end", NULL};
@@ -31,4 +33,24 @@ const json_t *totals_in(const json_t *report, enum view view)
 const json_t *site_figures_in(const json_t *site, enum view view)
 {
     return view == VIEW_PEAK ? json_object_get(site, "at_peak") : site;
+}
+
+bool is_only_managed(const json_t *report)
+{
+    return json_is_object(json_object_get(report, "managed")) &&
+           number_at(json_object_get(report, "totals"), "live_bytes") == 0 &&
+           json_array_size(json_object_get(report, "sites")) == 0;
+}
+
+const char *missing_note(const json_t *report)
+{
+    const json_t *const sensor = json_object_get(report, "sensor");
+    if (is_only_managed(report))
+        return NULL;
+    if (strcmp(string_at(sensor, "name", ""), "off") == 0)
+        return "the sensor was off, so no block from malloc is known to be hot or cold";
+    if (json_array_size(json_object_get(report, "notes")) == 0 && has_number(sensor, "windows") &&
+        number_at(sensor, "windows") == 0)
+        return "the sensor had not finished its first window: verdicts need a longer run";
+    return NULL;
 }

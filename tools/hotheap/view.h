@@ -1,4 +1,4 @@
-/* Which moment of a run is worth showing. Many programs free their heap before they exit. */
+/* What of a run is worth showing, and from when: many programs free their heap before they exit. */
 #pragma once
 
 #include <jansson.h>
@@ -28,3 +28,9 @@ bool view_at(const json_t *report, enum moment_choice choice, enum view *view);
 /* The objects that hold `live_bytes`, `hot_bytes` and `cold_bytes` at that moment, or NULL. */
 const json_t *totals_in(const json_t *report, enum view view);
 const json_t *site_figures_in(const json_t *site, enum view view);
+
+/* A program that links the library keeps its own malloc, unless it has the preload too. */
+bool is_only_managed(const json_t *report);
+
+/* Why malloc's blocks have no verdicts, where no note says so; or NULL. */
+const char *missing_note(const json_t *report);
