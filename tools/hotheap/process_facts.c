@@ -1,6 +1,7 @@
 #include "process_facts.h"
 
 #include "memory.h"
+#include "policy/locality.h"
 #include "policy/schedule.h"
 
 #include <ctype.h>
@@ -166,8 +167,9 @@ char *cause_of_silence(int folder)
         return copy_of("takes no requests: hotheap's thread could not make a file in memory, in "
                        "/dev/shm or in /tmp");
     return formatted("has no hotheap thread to answer: its heap is too small (the thread starts at "
-                     "%zu MiB, or at once with the options report and report_interval)%s",
-                     WATCHED_HEAP_BYTES / MIB,
+                     "%zu MiB from malloc or %zu MiB of managed heap, or at once with the options "
+                     "report and report_interval)%s",
+                     WATCHED_HEAP_BYTES / MIB, CACHE_SIZED_HEAP / MIB,
                      proc_number(folder, "status", "Seccomp:") > 0
                          ? ", or it has installed a seccomp filter"
                          : "");
