@@ -58,6 +58,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/policy/schedule.c src/policy/schedule.h \
 	src/policy/staffing.c src/policy/staffing.h \
 	src/policy/temperature.c src/policy/temperature.h \
+	src/policy/tenancy.c src/policy/tenancy.h \
 	src/policy/transience.c src/policy/transience.h \
 	src/policy/young.c src/policy/young.h \
 	src/pages/arenas.c src/pages/arenas.h \

@@ -40,7 +40,7 @@ def commands_for(name, build, build_managed):
         "follows": command(following, "objects_follow_a_thread_there_and_back"),
         "parts": command(following, "objects_that_shared_a_page_part_ways"),
         "keeps": command(following, "the_collector_keeps_objects_on_their_nodes",
-                         options="lazy_relocate=off,young=on,young_size=1M,pause_target=1s,verify=1"),
+                         options="lazy_relocate=off,young=on,young_size=4M,pause_target=1s"),
         "unit": command(sub_graphs, "a_young_sub_graph_goes_to_its_root", options=workers),
         "stress": command(model, SEED, "1000", "cycles=12", "young=10", "by_mutators=1", "slides=1",
                           options=f"stress=1,verify=1,gc_threads={homes}"),

@@ -4,25 +4,29 @@
 
 #include "managed/space.h"
 
-/* A thread's latest. All zero for none. */
-struct own_cohort {
-    uint16_t number;
-    struct node home;
-    uint32_t pages_left;
+/* A thread, and where it runs. */
+struct user {
+    uint16_t thread; /* a number under USER_THREADS that few others have */
+    struct node node;
+};
+
+enum {
+    USER_THREADS = 1 << 15
 };
 
 /* These two are for any thread. */
 
-void cohort_enrol(struct own_cohort *own, struct node home, struct page *page);
+/* Adds a new page to the thread's cohort `*own`, which is 0 for none. `source` is a page that its
+ * objects come from. */
+void cohort_enrol(uint16_t *own, struct user user, struct page *page, const struct page *source);
 
-/* Whether the objects of a page that is in use go to the node of the thread that relocates them.
- * They do unless use has put them where they are, and their users are the same. */
+/* Whether the objects of a movable page go to the node of the thread that relocates them. They do
+ * unless use has put them where they are, and their users are the same. */
 bool may_leave_node(const struct page *page);
 
-/* The rest is for the collector. */
+/* These two are for the collector. */
 
-/* NULL if the page is in no cohort. */
-struct tenancy *cohort_tenancy(const struct page *page);
+void cohort_note_use(const struct page *page, struct user user);
 
 /* After a trace. Unless `may_be_shared`, the cohorts that are new count as private. */
-void cohorts_settle(size_t patience, bool may_be_shared);
+void cohorts_settle(bool may_be_shared);

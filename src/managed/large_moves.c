@@ -6,11 +6,6 @@
 #include "os/vm.h"
 #include "pages/migrations.h"
 
-bool has_partly_moved(const struct page *first)
-{
-    return !same_node(first->node, first[pages_for(first->large_size) - 1].node);
-}
-
 /* A huge page moves as a whole, and would take the object's neighbours along. */
 static void split_if_shared(uintptr_t address, struct range object)
 {

@@ -18,6 +18,7 @@ THREAD_LOCAL struct hh_buffer_ hh_thread_buffer_;
 static struct lock lock = LOCK_INITIALIZER(LOCK_MUTATORS);
 static struct list mutators;
 static _Atomic size_t running; /* listed, and not exiting */
+static _Atomic size_t enlisted; /* ever */
 static void (*_Atomic last_exit_function)(void);
 
 static pthread_key_t exit_key;
@@ -106,6 +107,7 @@ void mutator_enlist(void)
         running++;
     }
     no_stop_begin();
+    this_mutator.number = add_relaxed(&enlisted, 1) % USER_THREADS;
     this_mutator.inline_buffer = &hh_thread_buffer_;
     lock_acquire(&lock);
     list_append(&mutators, &this_mutator.link);

@@ -35,7 +35,8 @@ struct mutator {
     struct hh_buffer_ other_buffers[LANE_COUNT - 1];
     struct lane lanes[LANE_COUNT];
     struct node_set homes_seen;
-    struct own_cohort cohort;
+    uint16_t number; /* see struct user */
+    uint16_t cohort;
     struct copy_buffer copies[MAX_NODES];
     struct copy_buffer transient_copies;
     size_t bytes_moved;           /* not yet in the statistics */
@@ -61,6 +62,11 @@ struct node notice_home(void);
 ALWAYS_INLINE struct node current_home(void)
 {
     return has_nodes() ? notice_home() : (struct node){0};
+}
+
+static inline struct user current_user(void)
+{
+    return (struct user){this_mutator.number, current_home()};
 }
 
 /* Every slow path runs between these two. They do not nest. */

@@ -47,7 +47,7 @@ static void count_own_moves(struct mutator *mutator)
     mutator->bytes_moved = mutator->transient_bytes_moved = mutator->bytes_followed = 0;
 }
 
-static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struct node node)
+static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struct node node, uintptr_t object)
 {
     bool is_zero;
     struct page *const page =
@@ -58,7 +58,7 @@ static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struc
     add_relaxed(&copied_bytes, PAGE_BYTES);
     *buffer = buffer_over(page);
     if (has_nodes() && this_mutator.is_listed)
-        cohort_enrol(&this_mutator.cohort, current_home(), page);
+        cohort_enrol(&this_mutator.cohort, current_user(), page, page_of(object));
     count_own_moves(&this_mutator);
     if (needs_warm_pages())
         collector_wake();
@@ -71,7 +71,7 @@ ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_
 {
     const size_t size = small_size_in(header);
     if (!has_room_for(buffer, size))
-        refill(buffer, FOR_COPIES, node);
+        refill(buffer, FOR_COPIES, node, object);
     const struct fate fate = copy_or_pin(object, header, size, buffer, true);
     if (likely(fate.is_own && fate.address != object)) {
         *moved_bytes += size;
@@ -93,7 +93,7 @@ static NOINLINE uintptr_t relocate_by_site(uintptr_t object, uint64_t header, st
     }
     if (site && is_filtered(site)) {
         if (!has_room_for(&self->transient_copies, size))
-            refill(&self->transient_copies, FOR_TRANSIENT_COPIES, home);
+            refill(&self->transient_copies, FOR_TRANSIENT_COPIES, home, object);
         if (has_room_for(&self->transient_copies, size))
             return relocate(object, header, &self->transient_copies, home,
                             &self->transient_bytes_moved);
@@ -152,7 +152,7 @@ void relocation_leave(struct mutator *mutator)
 {
     memset(mutator->copies, 0, space.home_count * sizeof *mutator->copies);
     mutator->transient_copies = (struct copy_buffer){0};
-    mutator->cohort = (struct own_cohort){0};
+    mutator->cohort = 0;
     count_own_moves(mutator);
 }
 

@@ -6,7 +6,7 @@
 #include "base/bits.h"
 #include "base/node.h"
 #include "base/range.h"
-#include "policy/following.h"
+#include "policy/tenancy.h"
 
 #define PAGE_BYTES (256 * KIB)
 #define GRANULE ((size_t)16)

@@ -6,19 +6,31 @@ enum {
     LOADS_PER_SAMPLE = 13 /* a prime, to fall in step with few loops */
 };
 
-static _Atomic struct use_sample samples[MOST_USE_SAMPLES];
+/* One word, so that it needs no lock. All zero for none. */
+struct packed_sample {
+    uint64_t page : 27;
+    uint64_t type : 16;
+    uint64_t thread : 15;
+    uint64_t node : 4;
+    uint64_t was_stale : 1;
+    uint64_t is_taken : 1;
+};
+
+static _Atomic struct packed_sample samples[MOST_USE_SAMPLES];
 static _Atomic size_t count;
 static THREAD_LOCAL uint8_t loads;
 
 static void add_sample(uintptr_t object, bool was_stale)
 {
     const size_t index = add_relaxed(&count, 1);
-    const struct use_sample sample = {
-        .page = (uint32_t)page_index(page_of(object)),
-        .type = (uint16_t)type_index_in(header_of(object)),
-        .user = current_home(),
-        .is_taken = true,
+    const struct user user = current_user();
+    const struct packed_sample sample = {
+        .page = page_index(page_of(object)) & 0x7ffffff,
+        .type = type_index_in(header_of(object)) & 0xffff,
+        .thread = user.thread & 0x7fff,
+        .node = user.node.index & 0xf,
         .was_stale = was_stale,
+        .is_taken = true,
     };
     if (index < MOST_USE_SAMPLES)
         store_relaxed(&samples[index], sample);
@@ -44,8 +56,9 @@ size_t take_use_samples(struct use_sample taken[MOST_USE_SAMPLES])
     const size_t drawn = min_size(atomic_exchange(&count, 0), MOST_USE_SAMPLES);
     size_t length = 0;
     for (size_t i = 0; i < drawn; i++) {
-        taken[length] = atomic_exchange(&samples[i], (struct use_sample){0});
-        length += taken[length].is_taken;
+        const struct packed_sample sample = atomic_exchange(&samples[i], (struct packed_sample){0});
+        if (sample.is_taken)
+            taken[length++] = (struct use_sample){&space.pages[sample.page], sample.type, {sample.thread, {sample.node}}, sample.was_stale};
     }
     return length;
 }

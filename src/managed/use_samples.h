@@ -1,16 +1,15 @@
 /* Samples of which node uses which page, taken from every thread while loads are traced. */
 #pragma once
 
-#include "managed/space.h"
+#include "managed/cohorts.h"
 
 #include <hotheap.h>
 
 struct use_sample {
-    uint32_t page; /* of a large object, its first */
+    struct page *page; /* of a large object, its first */
     uint16_t type;
-    struct node user;
-    bool is_taken : 1;
-    bool was_stale : 1;
+    struct user user;
+    bool was_stale;
 };
 
 /* Inside the slow path of a load. A slot in a large object counts as a use of that too. */

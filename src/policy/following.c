@@ -1,9 +1,6 @@
 #include "policy/following.h"
 
 enum {
-    LEAST_PATIENCE = 16,
-    MOST_RESTLESSNESS = 7,
-    CALM_PATIENCES = 16, /* without a departure, before the patience halves */
     WINDOW_TRACES = 4,
     WINDOW_SAMPLES = 256,
     MOST_FAILURES = 5,
@@ -13,60 +10,6 @@ static const double noticeable = 0.02;
 static const double worth_following = 0.03;
 static const double settled = 0.1;
 static const double worthwhile_gain = 0.15;
-
-static uint16_t one_more(uint16_t count)
-{
-    return (uint16_t)min_size(count + 1U, UINT16_MAX);
-}
-
-void tenancy_settle(struct tenancy *tenancy, size_t patience)
-{
-    const struct sighting seen = tenancy->latest;
-    if (!seen.by_home && !seen.by_others)
-        return;
-    tenancy->latest = (struct sighting){0};
-    tenancy->home_only = seen.by_others ? 0 : one_more(tenancy->home_only);
-    tenancy->others_only = seen.by_home ? 0 : one_more(tenancy->others_only);
-    if (seen.by_others)
-        tenancy->visits = one_more(tenancy->visits);
-    if (tenancy->home_only >= patience) {
-        tenancy->was_private = true;
-        tenancy->visits = 0;
-    }
-}
-
-bool is_abandoned(const struct tenancy *tenancy, size_t patience)
-{
-    return tenancy->others_only >= patience;
-}
-
-bool is_up_for_sorting(const struct tenancy *tenancy, size_t patience)
-{
-    return is_abandoned(tenancy, patience) || (tenancy->was_private && tenancy->visits >= patience);
-}
-
-size_t follower_patience(const struct follower *follower)
-{
-    return (size_t)LEAST_PATIENCE << follower->restlessness;
-}
-
-/* Departures within one patience of each other are one event. */
-void follower_note_departure(struct follower *follower)
-{
-    if (follower->restlessness > 0 && follower->calm_traces < follower_patience(follower))
-        return;
-    follower->restlessness = (unsigned)min_size(follower->restlessness + 1, MOST_RESTLESSNESS);
-    follower->calm_traces = 0;
-}
-
-static void calm_down(struct follower *follower)
-{
-    if (++follower->calm_traces < CALM_PATIENCES * follower_patience(follower) ||
-        follower->restlessness == 0)
-        return;
-    follower->restlessness--;
-    follower->calm_traces = follower_patience(follower);
-}
 
 bool follower_is_busy(const struct follower *follower, struct moment now)
 {
@@ -109,7 +52,6 @@ static bool observe_window(struct follower *follower, struct use_counts window, 
 bool follower_observe(struct follower *follower, struct use_counts trace, struct moment now)
 {
     struct use_counts *const window = &follower->window;
-    calm_down(follower);
     window->traces += trace.traces;
     window->samples += trace.samples;
     window->remote += trace.remote;

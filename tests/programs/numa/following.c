@@ -64,6 +64,21 @@ static void objects_follow_a_thread_there_and_back(char **arguments)
         check_new_objects(0);
 }
 
+static long samples_so_far(void)
+{
+    CHECK(hh_write_report("report.json") == 0);
+    const char *const row = find_in_report("report.json", "struct cell");
+    const char *const samples = row ? strstr(row, "\"samples\":") : NULL;
+    return samples ? strtol(samples + strlen("\"samples\":"), NULL, 10) : 0;
+}
+
+/* The collector counts time in traces, of a few hundred samples each. */
+static void use_for_samples(long count)
+{
+    const long enough = samples_so_far() + count;
+    USE_UNTIL(table, 0, 1, samples_so_far() > enough);
+}
+
 static _Atomic int content_nodes;
 
 static void use_own_stripe(int node)
@@ -80,8 +95,7 @@ static void objects_that_shared_a_page_part_ways(char **arguments)
     (void)arguments;
     build_on_node_0();
     use_all_from(1);
-    const double private_until = seconds_now() + 3;
-    USE_UNTIL(table, 0, 1, seconds_now() > private_until);
+    use_for_samples(20000);
     on_every_node(use_own_stripe);
 }
 
@@ -104,8 +118,7 @@ static void share_everything(int node)
     USE_UNTIL(table, 0, 1, stats_now().locality_cycles > 0);
     relocate_everything();
     const hh_stats sorted = stats_now();
-    const double end = seconds_now() + 3;
-    USE_UNTIL(table, 0, 1, seconds_now() > end);
+    use_for_samples(20000);
     relocate_everything();
     CHECK(stats_now().bytes_followed - sorted.bytes_followed < TABLE_CELLS * CELL_BYTES / 50);
     has_seen_enough = true;
