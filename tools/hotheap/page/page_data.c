@@ -97,10 +97,13 @@ void write_page_data(FILE *out, const json_t *report)
     const struct stacks stacks = stacks_of(report, view);
     const struct script_json json = {out, stacks.places};
     json_t *const rest = without_sites(report);
+    json_t *const note = json_string(missing_note(report)); /* NULL for none */
     json_t *const advice = advice_of(report, stacks);
 
     fprintf(out, "{\"view\":\"%s\",\n\"report\":", view_names[view]);
     write_value(json, rest);
+    fputs(",\n\"missing_note\":", out);
+    write_value(json, note);
     fputs(",\n\"advice\":", out);
     write_value(json, advice);
     fputs(",\n\"sites\":[", out);
@@ -114,6 +117,7 @@ void write_page_data(FILE *out, const json_t *report)
     fputs("]}", out);
 
     json_decref(advice);
+    json_decref(note);
     json_decref(rest);
     stacks_free(stacks);
 }

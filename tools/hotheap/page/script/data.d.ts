@@ -15,6 +15,7 @@ type View = 'latest'|'peak'|'allocated';
 interface PageData {
     view: View;
     report: HeapReport;
+    missing_note: string|null;
     advice: Advice[];
     sites: PackedSite[];
     places: [func: string, location: string][];

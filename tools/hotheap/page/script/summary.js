@@ -84,21 +84,13 @@ function heatOverview(heat) {
            el('div', 'overview', heatBar(heat, whole), el('div', 'legend', keys));
 }
 
-/** The report's notes, or else why malloc's blocks have no verdicts. */
-function noteTexts() {
-    const {sensor, notes} = report;
-    const texts = (notes ?? []).map(note => note.message ?? note.code ?? '?');
-    if (data.sites.length > 0 && sensor?.name === 'off')
-        texts.push('the sensor was off, so no block from malloc is known to be hot or cold');
-    else if (data.sites.length > 0 && texts.length === 0 && sensor?.windows === 0)
-        texts.push('the sensor had not finished its first window: verdicts need a longer run');
-    return texts;
-}
-
 /** @param {Moment} moment @param {Child} viewChoice */
 function summary(moment, viewChoice) {
     const heat = wholeHeap(moment.view);
-    const notes = noteTexts().map(text => el('p', 'note', el('strong', '', 'Note: '), text));
+    const texts = (report.notes ?? []).map(note => note.message ?? note.code);
+    const notes = present([
+                      data.missing_note, ...texts
+                  ]).map(text => el('p', 'note', el('strong', '', 'Note: '), text));
     return el('div', 'summary',
               el('div', 'controls', el('code', 'command', commandLine()), viewChoice),
               el('h1', '', headline(moment, heat)), el('p', 'muted', standfirst(moment.view, heat)),
