@@ -54,7 +54,7 @@ def test_the_path_expands_its_fields(tmp_path):
     succeed("true", options=rf"report={tmp_path}/%e\,%p\,%t\,100%%")
     (report,) = tmp_path.iterdir()
     process = load(report)["process"]
-    assert report.name == f"true,{process['pid']},{process['started_at']},100%"
+    assert report.name == f"true,{process['pid']},{int(process['started_at'])},100%"
     assert before - 1 <= process["started_at"] <= time.time()
     assert stat.S_IMODE(report.stat().st_mode) == 0o600
 

@@ -61,7 +61,7 @@ def test_an_installed_copy_runs_and_uninstalls(tmp_path):
     assert files == {"bin/hotheap", "lib/libhotheap-preload.so", "share/man/man1/hotheap.1",
                      "share/man/man3/hotheap.3", "share/man/man7/hotheap.7", "include/hotheap.h",
                      "lib/libhotheap.so", "lib/libhotheap.so.0", "lib/libhotheap.so.0.0.0",
-                     "lib/pkgconfig/hotheap.pc"}
+                     "lib/pkgconfig/hotheap.pc", "share/bash-completion/completions/hotheap"}
     maps = succeed("sh", "-c", '"$0" run cat /proc/self/maps 2>/dev/null',
                    tmp_path / "opt/x/bin/hotheap", preload=False)
     assert str(tmp_path / "opt/x/lib/libhotheap-preload.so") in maps

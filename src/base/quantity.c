@@ -2,6 +2,8 @@
 
 #include "base/spelling.h"
 
+#include <math.h>
+
 struct unit {
     const char *name;
     uint64_t factor;
@@ -53,7 +55,7 @@ static bool take_number(struct slice *typed, double *number)
         }
     }
     *number = digits / divisor;
-    return seen_digit;
+    return seen_digit && isfinite(digits) && isfinite(divisor);
 }
 
 static bool parse_quantity(struct slice typed, const struct unit *units, uint64_t *result)

@@ -95,9 +95,9 @@ struct moment clock_now(void)
     return (struct moment){read_clock(CLOCK_MONOTONIC)};
 }
 
-uint64_t clock_unix_seconds(void)
+struct duration clock_since_epoch(void)
 {
-    return (uint64_t)read_clock(CLOCK_REALTIME) / 1000000000;
+    return (struct duration){read_clock(CLOCK_REALTIME)};
 }
 
 struct duration clock_thread_cpu(void)

@@ -24,6 +24,6 @@ long borrow_program_descriptor(int descriptor);
 void borrow_program_stderr(void);
 
 struct moment clock_now(void);
-uint64_t clock_unix_seconds(void);
+struct duration clock_since_epoch(void);
 struct duration clock_thread_cpu(void);
 struct duration clock_process_cpu(void);

@@ -2,6 +2,7 @@
 
 #include "os/arch.h"
 #include "os/process.h"
+#include "os/unnamed_file.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -50,16 +51,8 @@ int scratch_file_create(struct scratch_file *file, const char *folder, size_t si
 int scratch_file_write(const struct scratch_file *file, size_t offset, const void *bytes,
                        size_t count)
 {
-    if (file->thread != thread_id())
-        return EBADF;
-    for (size_t done = 0; done < count;) {
-        const long written = SYSCALL(pwrite64, file->descriptor, (const char *)bytes + done,
-                                     count - done, offset + done);
-        if (written <= 0 && written != -EINTR)
-            return written < 0 ? (int)-written : EIO;
-        done += written > 0 ? (size_t)written : 0;
-    }
-    return 0;
+    return file->thread == thread_id() ? unnamed_file_write(file->descriptor, offset, bytes, count)
+                                       : EBADF;
 }
 
 void scratch_file_close(struct scratch_file *file)

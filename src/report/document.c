@@ -35,7 +35,7 @@ static void write_process(struct json_writer *json, const struct document *docum
     for (size_t at = 0; at < identity->command_size; at += strlen(identity->command + at) + 1)
         json_string(json, NULL, identity->command + at);
     json_close_list(json);
-    json_number(json, "started_at", identity->started_unix_seconds);
+    json_seconds(json, "started_at", identity->started_since_epoch);
     json_seconds(json, "elapsed_seconds", elapsed(document));
     json_string(json, "reason", document->reason);
     json_close_object(json);

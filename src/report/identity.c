@@ -10,7 +10,7 @@ static void capture_birth(struct identity *identity)
     identity->id = process_id();
     identity->parent_id = parent_process_id();
     identity->started = clock_now();
-    identity->started_unix_seconds = clock_unix_seconds();
+    identity->started_since_epoch = clock_since_epoch();
 }
 
 void identity_capture(struct identity *identity, char *const *arguments)
@@ -48,7 +48,7 @@ void text_add_report_path(struct text *text, const char *pattern, const struct i
         else if (field == 'e')
             text_add(text, identity->program);
         else if (field == 't')
-            text_add_decimal(text, identity->started_unix_seconds);
+            text_add_decimal(text, (uint64_t)identity->started_since_epoch.ns / 1000000000);
         else
             text_add_char(text, *at);
     }

@@ -13,7 +13,7 @@ struct identity {
     pid_t parent_id;
     bool is_forked;
     struct moment started;
-    uint64_t started_unix_seconds;
+    struct duration started_since_epoch;
     size_t command_size;
     char program[NAME_MAX + 1];
     char command[2 * KIB]; /* words, each ending in NUL */
