@@ -60,12 +60,14 @@ static json_t *advice_of(const json_t *report, struct stacks stacks)
 {
     const struct advice_list advice = advice_for(report);
     json_t *const list = allocated(json_array());
-    for (const struct advice *each = advice.all; each < advice.all + advice.count; each++)
+    for (size_t i = 0; i < advice.count; i++) {
+        const struct advice *const each = &advice.all[i];
         json_array_append_new(
             list,
             allocated(json_pack("{ss ss ss? so sf}", "kind", advice_kind_names[each->kind], "text",
                                 each->text, "option", each->option, "site",
                                 index_of(stacks, each->site), "saving_bytes", each->saving_bytes)));
+    }
     advice_free(advice);
     return list;
 }
