@@ -19,9 +19,9 @@ enum merge_method {
 struct merge_rule {
     const char *key;
     enum merge_method method;
+    bool is_sorted;          /* by the first key of the identity */
     const char *weight;      /* a key of the same object */
     const char *identity[2]; /* keys of an entry; with none, its frames */
-    bool is_sorted;          /* by the first of those */
 };
 
 /* `key` is NULL for one that this release does not know. */

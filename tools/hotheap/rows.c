@@ -101,7 +101,8 @@ struct rows rows_of_pinning_sites(const json_t *report)
 
 struct rows rows_of_leaks(const json_t *report, const char *weight)
 {
-    const json_t *const sites = json_object_get(report, "sites");
+    const bool has_searched = json_is_object(json_object_get(report, "gc"));
+    const json_t *const sites = has_searched ? json_object_get(report, "sites") : NULL;
     return rows_from(report, (struct table){sites, "leaks", weight, site_label});
 }
 
