@@ -7,3 +7,4 @@ bin_hotheap_SOURCES += \
 	tools/hotheap/progress.c tools/hotheap/progress.h \
 	tools/hotheap/schema_document.c \
 	tools/hotheap/schema_keys.c tools/hotheap/schema_keys.h
+include tests/fuzz/Makefile.inc
