@@ -104,7 +104,7 @@ char *schema_problem(const json_t *report)
     if (!version)
         return copy_of("not a hotheap report: it has no schema_version");
     if (json_integer_value(version) < 1)
-        return copy_of("not a hotheap report: schema_version must be a whole number, 1 or more");
+        return copy_of("not a hotheap report: schema_version must be digits alone, 1 or more");
     if (json_integer_value(version) > SCHEMA_VERSION)
         return formatted("schema_version %lld is newer than this hotheap reads (%d): upgrade it",
                          json_integer_value(version), SCHEMA_VERSION);

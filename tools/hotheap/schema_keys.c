@@ -1,7 +1,7 @@
 #include "schema_keys.h"
 
 const struct type_rule type_rules[] = {
-    [KEY_COUNT] = {"integer", "a whole number, 0 or more", 0x1p63},
+    [KEY_COUNT] = {"integer", "a whole number, 0 or more, in digits alone", 0x1p63},
     [KEY_SECONDS] = {"number", "a number of seconds, from 0 to 1e12", 1e12},
     [KEY_FRACTION] = {"number", "a number from 0 to 1", 1},
     [KEY_NODE] = {"integer", "the number of a node, from 0 to 1023", 1023},

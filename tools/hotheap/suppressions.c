@@ -45,6 +45,14 @@ static struct slice trimmed(struct slice text)
     return text;
 }
 
+static bool is_utf8(struct slice text)
+{
+    json_t *const string = json_stringn(text.start, text.length);
+    const bool is_valid = string != NULL;
+    json_decref(string);
+    return is_valid;
+}
+
 /* Returns what is wrong with the line, or NULL. */
 static const char *add_line(struct suppressions *suppressions, struct slice line)
 {
@@ -59,6 +67,8 @@ static const char *add_line(struct suppressions *suppressions, struct slice line
     const struct slice pattern = trimmed((struct slice){colon + 1, line.length - kind_length - 1});
     if (pattern.length == 0)
         return "has no pattern";
+    if (!is_utf8(pattern))
+        return "would match no name: save the file as UTF-8";
     suppressions->globs = with_room(suppressions->globs, suppressions->count, sizeof(char *));
     suppressions->globs[suppressions->count++] = glob_of(pattern);
     return NULL;
