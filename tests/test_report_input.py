@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 import time
 
@@ -13,9 +14,20 @@ from report_support import COMPLETE, complete, formats, report
 LARGEST = 2**63 - 1
 
 
+def page_contents(page):
+    """With its frames spelled out, since they are numbered in the order of the keys."""
+    before, text, after = re.split(rb'(?s)type="application/json">(.*?)</script>', page)
+    places = json.loads(text)["places"]
+    data = json.loads(text, object_hook=lambda members: members | {
+        "frames": [places[number] for number in members.get("frames", ())]})
+    return before, data | {"places": len(places)}, after
+
+
 def rendered(name, content):
     result = report(f"--format={name}", "-", input=content, text=False)
     assert result.returncode == 0, (name, result.stderr)
+    if name == "html":
+        return page_contents(result.stdout)
     return json.loads(result.stdout) if name == "json" else result.stdout
 
 

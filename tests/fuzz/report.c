@@ -71,5 +71,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     char *const partners[] = {NULL, path, complete_report};
     render_in_every_format(path, partners[size % COUNT_OF(partners)]);
+    REQUIRE(RUN(diff_command, complete_report, path));
+    require_plain_lines((struct slice){output, output_length});
     return 0;
 }
