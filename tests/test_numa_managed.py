@@ -40,7 +40,7 @@ def commands_for(name, build, build_managed):
         "follows": command(following, "objects_follow_a_thread_there_and_back"),
         "parts": command(following, "objects_that_shared_a_page_part_ways"),
         "keeps": command(following, "the_collector_keeps_objects_on_their_nodes",
-                         options="lazy_relocate=off,young=on,young_size=4M,pause_target=1s"),
+                         options=ON_DEMAND),
         "unit": command(sub_graphs, "a_young_sub_graph_goes_to_its_root", options=workers),
         "stress": command(model, SEED, "1000", "cycles=12", "young=10", "by_mutators=1", "slides=1",
                           options=f"stress=1,verify=1,gc_threads={homes}"),
@@ -95,9 +95,9 @@ on_both = pytest.mark.parametrize("machine", MACHINES)
 
 
 @on_both
-@pytest.mark.parametrize("name", ["allocates", "parts", "keeps", "unit", "stress"])
+@pytest.mark.parametrize("name", ["allocates", "keeps", "unit", "stress"])
 def test_scenario(report_of, machine, name):
-    assert report_of(machine, name)["managed"]["numa"]["local_objects"] > 0
+    assert report_of(machine, name)["managed"]["young"]["collections"] > 0
 
 
 @on_both

@@ -27,8 +27,8 @@ static void add_sample(uintptr_t object, bool was_stale)
     const struct packed_sample sample = {
         .page = page_index(page_of(object)) & 0x7ffffff,
         .type = type_index_in(header_of(object)) & 0xffff,
-        .thread = user.thread & 0x7fff,
-        .node = user.node.index & 0xf,
+        .thread = user.thread & 0x7fffU,
+        .node = user.node.index & 0xfU,
         .was_stale = was_stale,
         .is_taken = true,
     };
@@ -58,7 +58,10 @@ size_t take_use_samples(struct use_sample taken[MOST_USE_SAMPLES])
     for (size_t i = 0; i < drawn; i++) {
         const struct packed_sample sample = atomic_exchange(&samples[i], (struct packed_sample){0});
         if (sample.is_taken)
-            taken[length++] = (struct use_sample){&space.pages[sample.page], sample.type, {sample.thread, {sample.node}}, sample.was_stale};
+            taken[length++] = (struct use_sample){&space.pages[sample.page],
+                                                  sample.type,
+                                                  {sample.thread, {sample.node}},
+                                                  sample.was_stale};
     }
     return length;
 }

@@ -131,9 +131,11 @@ static void shared_objects_do_not_bounce(char **arguments)
     on_every_node(share_everything);
 }
 
+static size_t cells_to_fill = TABLE_CELLS;
+
 static void fill_own_stripe(int node)
 {
-    for (size_t i = (size_t)node; i < TABLE_CELLS; i += (size_t)home_count())
+    for (size_t i = (size_t)node; i < cells_to_fill; i += (size_t)home_count())
         hh_store(&table[i], cell_new(i));
 }
 
@@ -143,14 +145,19 @@ static void check_stripes(void)
         CHECK(cells_on_node(table, (size_t)node, (size_t)home_count(), node) == 1);
 }
 
-/* Run with lazy_relocate=off, so that the checks move nothing. */
+/* Run without lazy relocation, so that the checks move nothing. */
 static void the_collector_keeps_objects_on_their_nodes(char **arguments)
 {
     (void)arguments;
+    set_option("young", "off");
     table = hh_new_refs(TABLE_CELLS);
     on_every_node(fill_own_stripe);
-    CHECK(stats_now().bytes_survived > 0);
     collect();
+    set_option("young", "on");
+    cells_to_fill = 4000;
+    on_every_node(fill_own_stripe);
+    collect_young();
+    CHECK(stats_now().bytes_survived >= cells_to_fill * CELL_BYTES);
     check_stripes();
 
     table_punch(table, TABLE_CELLS, 5);
