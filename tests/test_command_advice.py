@@ -15,7 +15,7 @@ IDLE = site("archive", live=100 * MIB, hot=0, cold=100 * MIB)
 
 def advice_in(text):
     """Each saving and its sentence."""
-    lines = text.partition(" what to do next")[2].replace("\n" + " " * 11, " ").splitlines()[1:]
+    lines = text.partition(" what to do next")[2].splitlines()[1:]
     return [(line[:9].strip(), line[11:].replace(" (a.c:7)", "")) for line in lines]
 
 
@@ -36,6 +36,11 @@ def test_idle_memory_is_counted_only_where_a_whole_site_is_idle():
         ("~100 MiB", "Keep less from archive, or free it sooner: it lies idle"),
     ]
     assert "estimates" in text_of(IDLE)
+
+
+def test_a_site_counts_with_all_its_callers():
+    parts = [site("node", caller, live=60 * MIB, hot=0, cold=60 * MIB) for caller in "ab"]
+    assert advice(IDLE, *parts)[1] == ("~120 MiB", "Keep less from node, or free it sooner: it lies idle")
 
 
 def test_nothing_is_advised_for_a_trifle():

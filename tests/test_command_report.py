@@ -132,7 +132,7 @@ def test_the_text_fits_its_terminal(tmp_path, lines, columns, has_leaks):
 @pytest.mark.parametrize("words", [("report", "--top=5", COMPLETE), ("diff", COMPLETE, COMPLETE)])
 def test_colour_is_for_terminals_and_changes_no_word(words, variables, has_colour):
     plain = succeed(COMMAND, *words, preload=False, env={"TERM": "xterm", "NO_COLOR": ""})
-    _, text = on_terminal(*words, columns=110, **variables)
+    _, text = on_terminal(*words, columns=200, **variables)
     assert "\x1b" not in plain and ("\x1b[" in text) == has_colour
     assert re.sub(r"\x1b\[\d+m", "", text) == plain
 

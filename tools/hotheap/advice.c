@@ -46,14 +46,24 @@ void advise(struct advising *advising, struct advice advice, const char *format,
     insert(&advising->list, advice);
 }
 
+static bool has_named(const struct advising *advising, const char *name)
+{
+    bool found = false;
+    for (size_t i = 0; i < advising->list.count && !found; i++) {
+        const json_t *const site = advising->list.all[i].site;
+        char *const other = site ? site_name(advising->places, site) : NULL;
+        found = other && strcmp(other, name) == 0;
+        free(other);
+    }
+    return found;
+}
+
 void advise_on_site(struct advising *advising, struct advice advice, const char *before,
                     const char *after)
 {
-    for (size_t i = 0; i < advising->list.count; i++)
-        if (advising->list.all[i].site == advice.site)
-            return;
     char *const name = site_name(advising->places, advice.site);
-    advise(advising, advice, "%s%s%s", before, name, after);
+    if (!has_named(advising, name))
+        advise(advising, advice, "%s%s%s", before, name, after);
     free(name);
 }
 

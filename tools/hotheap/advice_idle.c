@@ -2,11 +2,15 @@
 #include "advisers.h"
 
 #include "base/quantity.h"
+#include "memory.h"
 #include "nodes.h"
+#include "numbering.h"
 #include "phrases.h"
 #include "report.h"
+#include "site_label.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* The runtime demotes the pages of a site only as a whole, once it is this cold. */
@@ -21,26 +25,49 @@ static const double enough_samples = 50;
 struct idle_sites {
     double bytes;
     const json_t *largest; /* of those that have a stack and have not leaked */
-    double largest_bytes;
+    double largest_bytes;  /* with the others that go by its name */
 };
 
-static struct idle_sites find_idle_sites(const json_t *report, enum view view)
+static double idle_bytes_of(const json_t *site, enum view view)
+{
+    const json_t *const figures = site_figures_in(site, view);
+    const double cold = number_at(figures, "cold_bytes");
+    return cold >= idle_share * (cold + number_at(figures, "hot_bytes")) ? cold : 0;
+}
+
+/* NULL for a site with no stack, and for one that has mostly leaked. */
+static const struct place *keeper_of(struct places *places, const json_t *site, double bytes)
+{
+    const json_t *const frames = json_object_get(site, "frames");
+    if (json_array_size(frames) == 0 || number_at(site, "leaked_bytes") >= bytes / 2)
+        return NULL;
+    return place_of(places, json_array_get(frames, first_own_frame(places, frames)));
+}
+
+static struct idle_sites find_idle_sites(const struct advising *advising)
 {
     struct idle_sites idle = {0};
-    const json_t *const sites = json_object_get(report, "sites");
+    const json_t *const sites = json_object_get(advising->report, "sites");
+    double *const kept = allocated(calloc(json_array_size(sites) + 1, sizeof *kept));
+    struct numbering *const names = numbering_new();
     for (size_t i = 0; i < json_array_size(sites); i++) {
         const json_t *const site = json_array_get(sites, i);
-        const json_t *const figures = site_figures_in(site, view);
-        const double cold = number_at(figures, "cold_bytes");
-        if (cold < idle_share * (cold + number_at(figures, "hot_bytes")))
+        const double bytes = idle_bytes_of(site, advising->view);
+        idle.bytes += bytes;
+        const struct place *const keeper = keeper_of(advising->places, site, bytes);
+        if (!keeper)
             continue;
-        idle.bytes += cold;
-        if (cold > idle.largest_bytes && number_at(site, "leaked_bytes") < cold / 2 &&
-            json_array_size(json_object_get(site, "frames")) > 0) {
+        char *const name = label_of_frames(&keeper, 1);
+        double *const sum = &kept[number_of_string(names, name)];
+        free(name);
+        *sum += bytes;
+        if (*sum > idle.largest_bytes) {
             idle.largest = site;
-            idle.largest_bytes = cold;
+            idle.largest_bytes = *sum;
         }
     }
+    numbering_free(names);
+    free(kept);
     return idle;
 }
 
@@ -125,7 +152,7 @@ static void advise_demotion(struct advising *advising, double idle_bytes)
 void advise_on_idle_memory(struct advising *advising)
 {
     const json_t *const report = advising->report;
-    const struct idle_sites idle = find_idle_sites(report, advising->view);
+    const struct idle_sites idle = find_idle_sites(advising);
     if (idle.bytes < advising->worthwhile_bytes)
         return;
     if (run_seconds(report) < shortest_run_seconds) {

@@ -1,11 +1,12 @@
 #include "display.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-static const struct display large_window = {.lines = 40, .columns = 110};
+static const struct display large_window = {.lines = 40, .columns = SIZE_MAX};
 static const struct display classic_terminal = {.lines = 24, .columns = 80};
 
 static bool is_set(const char *value)

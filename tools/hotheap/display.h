@@ -9,7 +9,7 @@ struct display {
     bool has_colour; /* only on a terminal, and neither with NO_COLOR nor TERM=dumb */
 };
 
-/* A file or a pipe is taken for a large window. */
+/* A file or a pipe is taken for a tall window, in which no line is broken, for the sake of grep. */
 struct display display_of(FILE *stream);
 
 /* Colour only ever repeats what the words say. */
