@@ -55,7 +55,7 @@ def wait_for_report(path, condition=bool):
 def test_version_and_help():
     assert re.fullmatch(r"hotheap \d+\.\d+\.\d+\n", succeed(COMMAND, "--version", preload=False))
     assert re.search(r"run .*\n +profile .*\n +report ", succeed(COMMAND, "help", preload=False))
-    for name in ("run", "report"):
+    for name in ("run", "report", "diff", "top", "doctor"):
         text = succeed(COMMAND, "help", name, preload=False)
         assert text.startswith(f"Usage: hotheap {name}")
         assert text == succeed(COMMAND, name, "--help", preload=False)
@@ -64,7 +64,7 @@ def test_version_and_help():
 def test_help_and_manual_list_every_option():
     assert hotheap("run", "-o", "r.json", "true").returncode == 0
     flags = set()
-    for name in ("run", "report"):
+    for name in ("run", "report", "diff", "top"):
         flags |= set(re.findall(r"--([a-z-]+)=", hotheap("help", name).stdout))
     assert flags >= {name.replace("_", "-") for name in load("r.json")["options"]}
     manual = (SOURCE / "man" / "hotheap.1").read_text()
