@@ -36,7 +36,8 @@ managed_bench_sources = \
 	tests/bench/managed/threads.c tests/bench/managed/threads.h \
 	tests/bench/managed/binary_trees.c tests/bench/managed/lifetimes.c tests/bench/managed/growth.c \
 	tests/bench/managed/cache.c tests/bench/managed/cache.h \
-	tests/bench/managed/mixed_churn.c tests/bench/managed/die_off.c tests/bench/managed/records.c
+	tests/bench/managed/mixed_churn.c tests/bench/managed/die_off.c tests/bench/managed/records.c \
+	tests/bench/managed/partitioned.c
 lisp_bench_sources = tests/bench/managed/interpreter.c docs/examples/lisp/lisp.h \
 	docs/examples/lisp/errors.c docs/examples/lisp/eval.c docs/examples/lisp/primitives.c \
 	docs/examples/lisp/print.c docs/examples/lisp/read.c docs/examples/lisp/values.c

@@ -19,10 +19,17 @@ def huge_page_mode() -> str:
     return chosen[1] if chosen else "absent"
 
 
+def node_count() -> int:
+    """Of the NUMA nodes with processors."""
+    lists = Path("/sys/devices/system/node").glob("node*/cpulist")
+    return max(sum(bool(path.read_text().strip()) for path in lists), 1)
+
+
 def describe() -> str:
     memory = procfs.byte_count("/proc/meminfo", "MemTotal") / (1 << 30)
     return (
         f"{procfs.field('/proc/cpuinfo', 'model name')}, {len(os.sched_getaffinity(0))} cores, "
+        f"{node_count()} NUMA node(s), "
         f"last-level cache {last_level_cache()}, {memory:.0f} GiB of RAM. "
         f"Linux {platform.release()}, {' '.join(platform.libc_ver())}, "
         f"transparent huge pages: {huge_page_mode()}. "

@@ -43,6 +43,8 @@ static const struct workload {
     {"records-fixed", records_fixed, false},
     {"records-drifting", records_drifting, false},
     {"records-cycling", records_cycling, false},
+    {"partitioned-forest", partitioned_forest, false},
+    {"partitioned-grove", partitioned_grove, false},
 #ifndef BENCH_MALLOC
     {"lisp", lisp_one_thread, false},
     {"lisp-2-threads", lisp_two_threads, false},
@@ -134,6 +136,7 @@ static void print_statistics(void)
     PRINT(persistent_load_sites);
     PRINT(transient_load_sites);
     PRINT(bytes_moved_as_transient);
+    PRINT(bytes_followed);
 #endif
 }
 

@@ -31,6 +31,8 @@ uint64_t die_off(unsigned objects);
 uint64_t records_fixed(unsigned seconds);
 uint64_t records_drifting(unsigned seconds);
 uint64_t records_cycling(unsigned rounds);
+uint64_t partitioned_forest(unsigned passes);
+uint64_t partitioned_grove(unsigned passes);
 
 /* Only under a collector. */
 uint64_t lisp_one_thread(unsigned passes);

@@ -1,8 +1,8 @@
 """Every suite, in the order of the output. A new one is a module with a SUITE, listed here."""
 
 from bench.suites import (
-    cold, compaction, configurations, layout, leaks, load_sites, micro, pageout, pauses, profile,
-    programs, reports, sensor, startup, touched, young,
+    cold, compaction, configurations, layout, leaks, load_sites, micro, numa, pageout, pauses,
+    profile, programs, reports, sensor, startup, touched, young,
 )
 
 SUITES = (
@@ -24,5 +24,7 @@ SUITES = (
     compaction.SUITE,
     cold.SUITE,
     configurations.SUITE,
+    numa.COUNTS,
+    numa.TIMES,
     reports.SUITE,
 )
