@@ -120,13 +120,15 @@ def test_handles_are_advised_only_on_evidence():
     (40, 0, {}, False),
     (400, 2, {}, False),
     (400, 0, {"options": {"numa": "migrate"}}, False),
+    (400, 0, {"notes": ["no_guard"]}, False),
     (400, 0, {"notes": ["numa_policy"]}, False),
     (400, 0, {"notes": ["numa_filtered"]}, False),
 ])
 def test_migration(remote, memory_node, keys, is_advised):
     numa = {"nodes": [{"id": node, "has_processors": node < 2} for node in range(3)],
             "accesses": [{"thread_node": 0, "memory_node": 0, "malloc_samples": 600},
-                         {"thread_node": 1, "memory_node": memory_node, "malloc_samples": remote}]}
+                         {"thread_node": 1, "memory_node": memory_node, "malloc_samples": remote,
+                          "managed_samples": 5000}]}
     assert advice(site("f"), numa=numa, **keys) == is_advised * [
         ("-", "Run with --numa=migrate to move memory to its users: 40% of accesses are remote")]
 

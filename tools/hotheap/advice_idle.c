@@ -175,23 +175,27 @@ void advise_on_idle_memory(struct advising *advising)
                        "Keep less from ", ", or free it sooner: it lies idle");
 }
 
+/* The managed heap follows its users already, unless numa is off. Malloc's pages can follow theirs
+ * only where they may be watched. */
 void advise_on_nodes(struct advising *advising)
 {
     const json_t *const report = advising->report;
+    const bool is_off = option_is(report, "numa", "off");
+    if (!can_migrate(report) || !(is_off || option_is(report, "numa", "local")) ||
+        option_is(report, "sensor", "off") || report_has_note(report, "no_guard") ||
+        report_has_note(report, "async_io"))
+        return;
     const json_t *const nodes = numa_part(report, "nodes");
     struct node_accesses accesses = {0};
     for (size_t i = 0; i < json_array_size(nodes); i++) {
         if (is_far_node(json_array_get(nodes, i)))
             continue;
-        const struct node_accesses to_node = accesses_to(report, json_array_get(nodes, i));
+        const struct node_accesses to_node = accesses_to(report, json_array_get(nodes, i), is_off);
         accesses.all += to_node.all;
         accesses.remote += to_node.remote;
     }
-    if (accesses.all < enough_samples || accesses.remote < notable_remote_share * accesses.all ||
-        !can_migrate(report) ||
-        !(option_is(report, "numa", "local") || option_is(report, "numa", "off")))
-        return;
-    advise(advising, (struct advice){ADVICE_OPTION, .option = "--numa=migrate"},
-           "Run with --numa=migrate to move memory to its users: %.0f%% of accesses are remote",
-           100 * accesses.remote / accesses.all);
+    if (accesses.all >= enough_samples && accesses.remote >= notable_remote_share * accesses.all)
+        advise(advising, (struct advice){ADVICE_OPTION, .option = "--numa=migrate"},
+               "Run with --numa=migrate to move memory to its users: %.0f%% of accesses are remote",
+               100 * accesses.remote / accesses.all);
 }

@@ -21,7 +21,7 @@ static struct phrase size_or_dash(const json_t *figures, const char *key)
 
 static void print_node(const struct sheet *sheet, const json_t *node)
 {
-    const struct node_accesses accesses = accesses_to(sheet->report, node);
+    const struct node_accesses accesses = accesses_to(sheet->report, node, true);
     struct phrase remote = {"-"};
     if (accesses.all > 0)
         snprintf(remote.text, sizeof remote.text, "%.0f%%", 100 * accesses.remote / accesses.all);

@@ -12,7 +12,7 @@ bool is_far_node(const json_t *node)
     return json_is_false(json_object_get(node, "has_processors"));
 }
 
-struct node_accesses accesses_to(const json_t *report, const json_t *node)
+struct node_accesses accesses_to(const json_t *report, const json_t *node, bool with_managed)
 {
     struct node_accesses sum = {0};
     const json_t *const accesses = numa_part(report, "accesses");
@@ -20,8 +20,8 @@ struct node_accesses accesses_to(const json_t *report, const json_t *node)
         const json_t *const cell = json_array_get(accesses, i);
         if (number_at(cell, "memory_node") != number_at(node, "id"))
             continue;
-        const double samples =
-            number_at(cell, "malloc_samples") + number_at(cell, "managed_samples");
+        const double samples = number_at(cell, "malloc_samples") +
+                               (with_managed ? number_at(cell, "managed_samples") : 0);
         sum.all += samples;
         if (number_at(cell, "thread_node") != number_at(node, "id"))
             sum.remote += samples;

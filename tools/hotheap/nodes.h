@@ -4,7 +4,7 @@
 #include <jansson.h>
 #include <stdbool.h>
 
-/* In samples, of both heaps. */
+/* In samples. */
 struct node_accesses {
     double all;
     double remote;
@@ -16,5 +16,5 @@ json_t *numa_part(const json_t *report, const char *key);
 /* Whether an entry of `nodes` has memory alone, as a cold tier does. */
 bool is_far_node(const json_t *node);
 
-/* The accesses to one entry of `nodes`. */
-struct node_accesses accesses_to(const json_t *report, const json_t *node);
+/* The accesses to one entry of `nodes`: to malloc's blocks, and perhaps to managed objects. */
+struct node_accesses accesses_to(const json_t *report, const json_t *node, bool with_managed);

@@ -3,6 +3,7 @@
 
 #include "base/macros.h"
 #include "base/text.h"
+#include "numbering.h"
 #include "phrases.h"
 #include "report.h"
 #include "site_label.h"
@@ -24,14 +25,11 @@ static const double worthwhile_bytes = MIB;
 /* A thread is listed once for each node that it ran on. */
 static size_t thread_count(const json_t *threads)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < json_array_size(threads); i++) {
-        const double id = number_at(json_array_get(threads, i), "id");
-        size_t first = 0;
-        while (number_at(json_array_get(threads, first), "id") != id)
-            first++;
-        count += first == i;
-    }
+    struct numbering *const ids = numbering_new();
+    for (size_t i = 0; i < json_array_size(threads); i++)
+        number_of_amount(ids, number_at(json_array_get(threads, i), "id"));
+    const size_t count = numbering_count(ids);
+    numbering_free(ids);
     return count;
 }
 
