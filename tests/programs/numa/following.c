@@ -131,12 +131,17 @@ static void shared_objects_do_not_bounce(char **arguments)
     on_every_node(share_everything);
 }
 
-static size_t cells_to_fill = TABLE_CELLS;
+static size_t cells_to_fill;
 
+/* Reading a new page first, as cell_new does, costs an interrupt on every processor. */
 static void fill_own_stripe(int node)
 {
-    for (size_t i = (size_t)node; i < cells_to_fill; i += (size_t)home_count())
-        hh_store(&table[i], cell_new(i));
+    const size_t stride = (size_t)home_count();
+    for (size_t i = (size_t)node; i < cells_to_fill; i += stride) {
+        struct cell *const cell = hh_new(HH_TYPE(struct cell, next));
+        *cell = (struct cell){.key = i, .inverse = ~i};
+        hh_store(&table[i], cell);
+    }
 }
 
 static void check_stripes(void)
@@ -149,16 +154,17 @@ static void check_stripes(void)
 static void the_collector_keeps_objects_on_their_nodes(char **arguments)
 {
     (void)arguments;
-    set_option("young", "off");
     table = hh_new_refs(TABLE_CELLS);
-    on_every_node(fill_own_stripe);
-    collect();
-    set_option("young", "on");
     cells_to_fill = 4000;
     on_every_node(fill_own_stripe);
     collect_young();
     CHECK(stats_now().bytes_survived >= cells_to_fill * CELL_BYTES);
     check_stripes();
+
+    set_option("young", "off");
+    cells_to_fill = TABLE_CELLS;
+    on_every_node(fill_own_stripe);
+    collect();
 
     table_punch(table, TABLE_CELLS, 5);
     slide();
