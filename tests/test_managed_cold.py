@@ -6,11 +6,11 @@ import re
 
 import pytest
 from harness import COMMAND, MIB, SOURCE, resolved, succeed
+from managed_support import scenarios
 
 KINDS = ["compress", "plain", "file"]
 TABLE_BYTES = 50_000 * 32
-OBJECT_SCENARIOS = re.findall(
-    r"\bSCENARIO\((\w+)\)", (SOURCE / "tests/programs/managed/cold_objects.c").read_text())
+OBJECT_SCENARIOS = scenarios("cold_objects", "cold_links", "cold_races")
 
 
 @pytest.fixture
@@ -43,9 +43,9 @@ def numbers(output):
 
 
 @pytest.mark.parametrize("kind, options", [("compress", ""), ("plain", "verify=1"), ("file", "")])
-@pytest.mark.parametrize("scenario", OBJECT_SCENARIOS)
-def test_objects(cold, scenario, kind, options):
-    cold("objects", scenario, kind=kind, options=options)
+@pytest.mark.parametrize("program, scenario", OBJECT_SCENARIOS)
+def test_objects(cold, program, scenario, kind, options):
+    cold(program.removeprefix("cold_"), scenario, kind=kind, options=options)
 
 
 @pytest.mark.parametrize("kind, data, most_stored, most_resident", [

@@ -38,6 +38,11 @@ static inline bool has_come(struct moment due, struct moment now)
     return due.ns <= now.ns;
 }
 
+static inline struct duration longer_of(struct duration a, struct duration b)
+{
+    return a.ns > b.ns ? a : b;
+}
+
 static inline struct moment earlier(struct moment a, struct moment b)
 {
     return a.ns < b.ns ? a : b;

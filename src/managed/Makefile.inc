@@ -21,6 +21,7 @@ managed_sources = \
 	src/managed/freeze.c src/managed/freeze.h \
 	src/managed/freezer.c src/managed/freezer.h \
 	src/managed/handles.c src/managed/handles.h \
+	src/managed/idle_clock.c src/managed/idle_clock.h \
 	src/managed/lanes.c src/managed/lanes.h \
 	src/managed/large_moves.c src/managed/large_moves.h \
 	src/managed/load_profile.c src/managed/load_profile.h \

@@ -144,6 +144,7 @@ struct duration agenda_step(void)
     if (pacer_wants_cycle(tuner.is_relocating || is_following(now)) || colours_are_running_out() ||
         bytes_of_copies() > max_size(512 * MIB, heap_usage.total.live / 2))
         return cycle(CYCLE_ROUTINE);
+    watch_reheats(now);
     if (wants_census(now))
         return census(now);
 

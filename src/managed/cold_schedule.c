@@ -3,39 +3,15 @@
 #include "base/settings.h"
 #include "malloc/tracking.h"
 #include "managed/freeze.h"
+#include "managed/idle_clock.h"
 #include "managed/page_pool.h"
 #include "managed/phase.h"
 #include "managed/reheat.h"
 #include "managed/statistics.h"
 #include "os/process.h"
 #include "policy/freezing.h"
-#include "policy/heap_size.h"
-#include "policy/idleness.h"
 
-enum {
-    HISTORY = 64, /* of markings, which is the most that hot_windows can be */
-    CHECKPOINTS = 64,
-};
-
-/* A slot of an earlier epoch has not been used since that time. */
-struct checkpoint {
-    struct moment time;
-    uint64_t epoch;
-};
-
-static uint64_t marking_epochs[HISTORY]; /* by cycle */
-static struct checkpoint
-    checkpoints[CHECKPOINTS]; /* some of them, far enough apart to reach back */
-static size_t checkpoint_count;
-
-static struct duration threshold;
-static struct moment window_start; /* of the feedback */
 static bool froze_by_time; /* the latest batch was our own guess, not what the options asked */
-static double latest_share;
-static size_t ever_frozen_at_rise;
-static size_t reheated_before_window;
-static size_t frozen_in_window; /* the most at any look */
-
 static struct moment next_freezing;
 static unsigned futile_freezings;
 
@@ -43,53 +19,9 @@ static struct moment latest_cold_cycle;
 static struct duration cold_cycle_length;
 static size_t reheated_before_cold_cycle;
 
-static struct duration idle_threshold(void)
+void watch_reheats(struct moment now)
 {
-    return threshold.ns > settings.cold_after.ns ? threshold : settings.cold_after;
-}
-
-void note_marking_epoch(void)
-{
-    marking_epochs[phase.cycle % HISTORY] = phase.epochs;
-    const struct checkpoint now = {clock_now(), phase.epochs};
-    const struct moment latest = checkpoints[(checkpoint_count - 1) % CHECKPOINTS].time;
-    if (time_between(latest, now.time).ns >= idle_threshold().ns / (CHECKPOINTS / 2))
-        checkpoints[checkpoint_count++ % CHECKPOINTS] = now;
-}
-
-/* The latest that is at least the threshold old, or else the oldest. */
-static struct checkpoint checkpoint_for(struct moment now)
-{
-    struct checkpoint found = {0};
-    for (size_t back = 1; back <= min_size(checkpoint_count, CHECKPOINTS); back++) {
-        found = checkpoints[(checkpoint_count - back) % CHECKPOINTS];
-        if (has_come(moment_after(found.time, idle_threshold()), now))
-            break;
-    }
-    return found;
-}
-
-/* A window ends early once so much has come back that its verdict is certain; but not again for
- * what was frozen before the threshold rose. A small first batch says little about the rest, so the
- * cold bytes count as an eighth of the heap at least. */
-static void adapt_threshold(struct moment now)
-{
-    const size_t reheated = counters.reheated_bytes - reheated_before_window;
-    frozen_in_window = max_size(frozen_in_window, space.frozen_bytes + reheated);
-    const double share = (double)reheated / (double)max_size(frozen_in_window, old_bytes() / 8 + 1);
-    const bool is_certain = share > 0.1 && counters.ever_frozen_bytes > ever_frozen_at_rise;
-    const bool is_flood = share > 0.08 || (latest_share > 0.1 && share > 0.001);
-    reheat_whole_blocks(is_flood && froze_by_time);
-    if (!is_certain && !has_come(moment_after(window_start, idle_threshold()), now))
-        return;
-    latest_share = share;
-    if (share > 0.1)
-        ever_frozen_at_rise = counters.ever_frozen_bytes;
-    threshold = next_idle_threshold(idle_threshold(), settings.cold_after, share);
-    store_relaxed(&counters.idle_threshold_ns, (uint64_t)threshold.ns);
-    window_start = now;
-    reheated_before_window += reheated;
-    frozen_in_window = space.frozen_bytes;
+    reheat_whole_blocks(adapt_idle_threshold(now) && froze_by_time);
 }
 
 /* A frozen object may hold the only pointer to a malloc block, where no search for leaks sees it.
@@ -107,15 +39,9 @@ static uint64_t first_warm_epoch(bool is_timed)
     if (windows > 0) {
         const bool is_turn =
             settings.hot_windows ? (phase.cycle + 1) % windows == 0 : phase.cycle % 3 == 1;
-        return is_turn && phase.cycle >= windows
-                   ? marking_epochs[(phase.cycle + 1 - windows) % HISTORY]
-                   : 0;
+        return is_turn && phase.cycle >= windows ? epoch_of_cycle(phase.cycle + 1 - windows) : 0;
     }
-    const struct moment now = clock_now();
-    const struct checkpoint checkpoint = checkpoint_for(now);
-    return is_timed && has_come(moment_after(checkpoint.time, idle_threshold()), now)
-               ? checkpoint.epoch
-               : 0;
+    return is_timed ? first_recent_epoch(clock_now()) : 0;
 }
 
 struct freeze_plan plan_freezing(bool is_timed)
@@ -136,11 +62,9 @@ struct freeze_plan plan_freezing(bool is_timed)
 
 bool is_freezing_due(struct moment now)
 {
-    adapt_threshold(now);
     if (!is_enabled() || settings.hot_windows || old_bytes() < SMALLEST_HEAP_TO_FREEZE)
         return false;
-    return has_come(next_freezing, now) && checkpoint_count > 0 &&
-           has_come(moment_after(checkpoint_for(now).time, idle_threshold()), now);
+    return has_come(next_freezing, now) && first_recent_epoch(now) != 0;
 }
 
 void after_freezing(struct freeze_outcome outcome)

@@ -1,4 +1,4 @@
-/* When to freeze, what counts as idle, and when to collect cold storage. For the collector's
+/* When to freeze, and when to collect cold storage. For the collector's
  * thread. */
 #pragma once
 
@@ -15,8 +15,8 @@ struct freeze_plan {
 /* Before a marking. With `is_timed`, the cycle runs because freezing was due. */
 struct freeze_plan plan_freezing(bool is_timed);
 
-/* In the pause that starts any marking, after its flip. */
-void note_marking_epoch(void);
+/* Call often, and before asking whether freezing is due. */
+void watch_reheats(struct moment now);
 
 bool is_freezing_due(struct moment now);
 bool is_cold_cycle_due(struct moment now);

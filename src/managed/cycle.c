@@ -5,6 +5,7 @@
 #include "managed/eden.h"
 #include "managed/freeze.h"
 #include "managed/handles.h"
+#include "managed/idle_clock.h"
 #include "managed/marking.h"
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
@@ -40,16 +41,27 @@ bool has_unfinished_evacuation(void)
     return is_evacuating;
 }
 
-/* Each pause of a cycle changes what the pages that they are filling may be used for. */
-static void forget_copy_buffers(void)
+struct step {
+    pause_work *work;
+    void *context;
+};
+
+/* Each pause of a cycle changes what the pages that copies are filling may be used for. */
+static void take_step(const struct stopped_world *world, void *context)
 {
+    const struct step *const step = context;
     forget_promotion_buffers();
     forget_reheat_buffer();
+    step->work(world, step->context);
+}
+
+static bool in_pause(pause_work *work, void *context)
+{
+    return pause_for(take_step, &(struct step){work, context});
 }
 
 static void start_marking(const struct stopped_world *world, void *order)
 {
-    forget_copy_buffers();
     tenure_all();
     marking_start(world, *(const struct marking_order *)order);
     note_marking_epoch();
@@ -64,13 +76,11 @@ struct ending {
 static void end_marking(const struct stopped_world *world, void *context)
 {
     struct ending *const ending = context;
-    forget_copy_buffers();
     ending->has_ended = marking_try_to_end(world, ending->budget);
 }
 
 static void open_relocation(const struct stopped_world *world, void *allowance)
 {
-    forget_copy_buffers();
     relocation_open(world, *(const size_t *)allowance);
 }
 
@@ -92,7 +102,7 @@ static bool mark_heap(struct marking_order order, size_t threads)
     if (!marking_prepare())
         return false;
     thin_out_young();
-    if (!pause_for(start_marking, &order))
+    if (!in_pause(start_marking, &order))
         return false;
     struct ending ending = {0};
     for (int attempt = 0; !ending.has_ended; attempt++) {
@@ -101,7 +111,7 @@ static bool mark_heap(struct marking_order order, size_t threads)
         while (!mark_concurrently(threads));
         collect_young_if_due();
         ending.budget.ns = attempt < HURRIED_ENDS ? settings.pause_target.ns / 4 + 1 : 0;
-        if (mark_queue_is_spoiled(&mark_work) || !pause_for(end_marking, &ending)) {
+        if (mark_queue_is_spoiled(&mark_work) || !in_pause(end_marking, &ending)) {
             marking_abandon();
             return false;
         }
@@ -149,7 +159,6 @@ static void evacuate(size_t threads)
 
 static void slide(const struct stopped_world *world, void *threads)
 {
-    forget_copy_buffers();
     tenure_all();
     slide_heap(world, *(const size_t *)threads);
 }
@@ -176,9 +185,9 @@ static void move_objects(struct cycle_order order, struct candidates chosen, siz
     is_evacuating = false;
     if (order.kind == CYCLE_SLIDE || (may_slide(order) && lacks_room)) {
         threads = workers_available(threads);
-        pause_for(slide, &threads);
+        in_pause(slide, &threads);
     } else if (chosen.live_bytes > 0) {
-        is_evacuating = pause_for(open_relocation, &allowance);
+        is_evacuating = in_pause(open_relocation, &allowance);
     }
     if (!is_evacuating)
         return;
@@ -249,6 +258,6 @@ void run_locality_cycle(enum page_choice choice)
     size_t allowance = min_size(wanted, excess(heap_limit(), heap_bytes()) / 2);
     thin_out_young();
     choose_pages(choice);
-    if (pause_for(open_relocation_of_all, &allowance))
+    if (in_pause(open_relocation_of_all, &allowance))
         counters.locality_cycles++;
 }

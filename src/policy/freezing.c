@@ -2,7 +2,7 @@
 
 static struct duration longer(int64_t a_ns, int64_t b_ns)
 {
-    return (struct duration){a_ns > b_ns ? a_ns : b_ns};
+    return longer_of((struct duration){a_ns}, (struct duration){b_ns});
 }
 
 /* Moving the hot objects away must not cost much more than the cold ones save. */

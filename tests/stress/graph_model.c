@@ -5,6 +5,7 @@
  * Generations of threads come and go until each named figure has reached its least, and then all
  * figures are printed. The seed fixes each thread's choices, though not how the threads
  * interleave. */
+#include "stress/generation.h"
 #include "stress/graph_steps.h"
 
 #include <inttypes.h>
@@ -23,16 +24,6 @@ static void *work(void *seed)
     for (size_t left = below(&self, 2 * STEPS_PER_THREAD); left > 0; left--)
         step(&self);
     return NULL;
-}
-
-static void run_generation(struct random *random)
-{
-    pthread_t threads[THREADS];
-    for (size_t i = 0; i < THREADS; i++)
-        CHECK(pthread_create(&threads[i], NULL, work, (void *)random_next(random)) == 0);
-    work((void *)random_next(random));
-    for (size_t i = 0; i < THREADS; i++)
-        CHECK(pthread_join(threads[i], NULL) == 0);
 }
 
 /* An audit compares the whole reachable graph with the model. */
@@ -143,7 +134,7 @@ int main(int argc, char **argv)
     size_t reached;
     do {
         for (size_t i = 0; i < GENERATIONS_PER_AUDIT; i++)
-            run_generation(&random);
+            run_generation(&random, THREADS, work);
         reached = audit();
     } while (should_go_on());
 

@@ -4,6 +4,7 @@
  * than made them, often one generation of threads later. The seed fixes each thread's choices,
  * though not how the threads interleave. */
 #include "programs/support.h"
+#include "stress/generation.h"
 #include "stress/model_block.h"
 #include "stress/random.h"
 
@@ -82,16 +83,6 @@ static void *work(void *seed)
     return NULL;
 }
 
-static void run_generation(struct random *random)
-{
-    pthread_t threads[THREADS];
-    for (size_t i = 0; i < THREADS; i++)
-        CHECK(pthread_create(&threads[i], NULL, work, (void *)random_next(random)) == 0);
-    work((void *)random_next(random));
-    for (size_t i = 0; i < THREADS; i++)
-        CHECK(pthread_join(threads[i], NULL) == 0);
-}
-
 static int by_address(const void *left, const void *right)
 {
     const uintptr_t a = (uintptr_t)((const struct block *)left)->start;
@@ -122,7 +113,7 @@ int main(int argc, char **argv)
     struct ballast *const ballast = grow_heap(SENSED_HEAP_BYTES);
     struct random random = {seed};
     do {
-        run_generation(&random);
+        run_generation(&random, THREADS, work);
         check_no_overlap();
     } while (seconds_now() < end);
 

@@ -38,6 +38,19 @@ static inline hh_ref *frozen_table_new(size_t count)
     return table;
 }
 
+OWN_FRAME __attribute__((unused)) static void point_at(hh_ref *table, hh_ref *targets,
+                                                       size_t stride)
+{
+    for (size_t i = 0; i < CELLS; i += stride)
+        hh_store(&table_get(table, i)->next, table_get(targets, i));
+}
+
+static inline uint64_t ordinary_cycles(void)
+{
+    const hh_stats stats = stats_now();
+    return stats.cycles - stats.cold_cycles;
+}
+
 static inline size_t resident_bytes(void)
 {
     char status[8 * KIB];

@@ -2,8 +2,6 @@
  */
 #include "cold.h"
 
-#include <stdatomic.h>
-
 static void cells_come_back_one_by_one(char **arguments)
 {
     (void)arguments;
@@ -100,105 +98,6 @@ static void a_long_list_needs_few_links(char **arguments)
     for (struct cell *cell = hh_load(list); cell; cell = hh_load(&cell->next))
         cell_checked(cell, length++);
     CHECK(length == CELLS);
-}
-
-OWN_FRAME static void point_at(hh_ref *table, hh_ref *targets, size_t stride)
-{
-    for (size_t i = 0; i < CELLS; i += stride)
-        hh_store(&table_get(table, i)->next, table_get(targets, i));
-}
-
-/* Only frozen cells refer to the targets, which have every other place on their pages. */
-static hh_ref *frozen_table_with_targets(uintptr_t **places)
-{
-    hh_ref *const targets = table_new(CELLS);
-    hh_ref *const table = table_new(CELLS);
-    point_at(table, targets, 2);
-    set_option("hot_windows", "1");
-    set_option("min_cold_age", "1");
-    collect();
-    table_check(targets, CELLS, 1);
-    collect();
-    set_option("hot_windows", "auto");
-    CHECK(is_about(stats_now().frozen_bytes, CELLS, CELL_BYTES));
-    CHECK(stats_now().cold_links >= CELLS / 2 - STRAYS);
-    *places = table_places(targets, CELLS);
-    table_clear(targets, CELLS);
-    return table;
-}
-
-static void check_targets_moved(hh_ref *table, uintptr_t *places)
-{
-    size_t moved = 0;
-    for (size_t i = 0; i < CELLS; i += 2)
-        moved += disguised(cell_checked(hh_load(&table_get(table, i)->next), i)) != places[i];
-    CHECK(moved > CELLS / 4);
-    free(places);
-}
-
-static void links_follow_relocation(char **arguments)
-{
-    (void)arguments;
-    uintptr_t *places;
-    hh_ref *const table = frozen_table_with_targets(&places);
-    const uint64_t before = bytes_moved();
-    collect();
-    CHECK(bytes_moved() > before);
-    make_garbage(4 * MIB);
-    check_targets_moved(table, places);
-}
-
-static void links_follow_sliding(char **arguments)
-{
-    (void)arguments;
-    uintptr_t *places;
-    hh_ref *const table = frozen_table_with_targets(&places);
-    set_option("max_heap", "1M"); /* no room to evacuate */
-    collect();
-    CHECK(stats_now().bytes_slid > CELLS / 4 * CELL_BYTES);
-    set_option("max_heap", "auto");
-    make_garbage(4 * MIB);
-    check_targets_moved(table, places);
-}
-
-static uint64_t ordinary_cycles(void)
-{
-    const hh_stats stats = stats_now();
-    return stats.cycles - stats.cold_cycles;
-}
-
-static void run_ordinary_cycles(uint64_t count)
-{
-    set_option("young", "off");
-    const uint64_t goal = ordinary_cycles() + count;
-    WAIT_UNTIL((make_garbage(4 * MIB), ordinary_cycles() >= goal));
-}
-
-static void links_are_roots_of_ordinary_cycles(char **arguments)
-{
-    (void)arguments;
-    uintptr_t *places;
-    hh_ref *const table = frozen_table_with_targets(&places);
-    set_option("relocate_all", "on");
-    run_ordinary_cycles(2);
-    check_targets_moved(table, places);
-}
-
-/* A cold cycle may come by the clock, and is counted only at its end. */
-static void only_cold_cycles_find_frozen_garbage(char **arguments)
-{
-    (void)arguments;
-    hh_ref *const table = frozen_table_new(CELLS);
-    const hh_stats before = stats_now();
-    table_clear(table, CELLS);
-    run_ordinary_cycles(2);
-    const uint64_t still_frozen = stats_now().frozen_bytes;
-    run_ordinary_cycles(1);
-    CHECK(still_frozen == before.frozen_bytes || stats_now().cold_cycles > before.cold_cycles);
-    collect();
-    const hh_stats after = stats_now();
-    CHECK(after.cold_cycles > before.cold_cycles && after.frozen_bytes == 0);
-    CHECK(after.cold_storage_bytes == 0 && after.bytes_reheated == 0);
 }
 
 OWN_FRAME static void check_same(hh_ref *table, hh_ref *holders, const hh_handle *handles)
@@ -448,100 +347,6 @@ static void loads_are_being_traced(char **arguments)
     CHECK(stats_now().bytes_reheated > 0 && opaque(ballast));
 }
 
-/* Threads add to counters in objects of all sizes, and leave them alone for long enough to freeze.
- * An addition to a second copy would be lost. */
-
-enum {
-    COUNTERS = 256,
-    ADDERS = 3,
-};
-
-struct race {
-    hh_ref *counters;
-    _Atomic size_t additions;
-    _Atomic bool is_over;
-};
-
-static size_t counter_size(size_t index)
-{
-    return index % 64 == 0 ? 200 * KIB : index % 8 == 0 ? 40 * KIB : 100;
-}
-
-static void *keep_adding(void *context)
-{
-    struct race *const race = context;
-    while (!race->is_over) {
-        const uint64_t pauses = stats_now().pauses;
-        for (size_t i = 0; i < COUNTERS; i++)
-            ++*(_Atomic size_t *)hh_load(&race->counters[i]);
-        race->additions++;
-        while (!race->is_over && stats_now().pauses / 7 == pauses / 7)
-            usleep(50);
-    }
-    return NULL;
-}
-
-static void threads_race_the_freezer(char **arguments)
-{
-    (void)arguments;
-    struct race race = {.counters = hh_new_refs(COUNTERS)};
-    for (size_t i = 0; i < COUNTERS; i++)
-        hh_store(&race.counters[i], hh_new_data(counter_size(i)));
-    set_option("hot_windows", "1");
-    set_option("min_cold_age", "1");
-    pthread_t threads[ADDERS];
-    for (size_t i = 0; i < ADDERS; i++)
-        threads[i] = start_thread(keep_adding, &race);
-    WAIT_UNTIL((collect(), stats_now().bytes_reheated > 20 * MIB));
-    race.is_over = true;
-    for (size_t i = 0; i < ADDERS; i++)
-        join_thread(threads[i]);
-    for (size_t i = 0; i < COUNTERS; i++)
-        CHECK(*(size_t *)hh_load(&race.counters[i]) == race.additions);
-}
-
-static _Atomic bool is_done;
-
-static void *keep_collecting(void *unused)
-{
-    while (!is_done)
-        hh_collect();
-    return unused;
-}
-
-enum {
-    BATCH = 64 /* of cells, for each pause */
-};
-
-/* Returns just after the next pause, which is when the collector's phase has changed. */
-static void await_pause(void)
-{
-    for (const uint64_t pauses = stats_now().pauses; stats_now().pauses == pauses;)
-        usleep(10);
-}
-
-/* Each move leaves the only references in a new array, which the current marking does not scan. */
-static void frozen_references_move_during_cold_cycles(char **arguments)
-{
-    (void)arguments;
-    hh_ref *const table = frozen_table_new(CELLS);
-    hh_ref *const asides = hh_new_refs(CELLS / BATCH);
-    const pthread_t thread = start_thread(keep_collecting, NULL);
-    size_t count = 0;
-    for (; count < 60; count++) {
-        await_pause();
-        hh_ref *const aside = hh_new_refs(BATCH);
-        hh_copy_refs(aside, &table[CELLS - (count + 1) * BATCH], BATCH);
-        table_clear(&table[CELLS - (count + 1) * BATCH], BATCH);
-        hh_store(&asides[count], aside);
-    }
-    is_done = true;
-    join_thread(thread);
-    while (count-- > 0)
-        hh_copy_refs(&table[CELLS - (count + 1) * BATCH], hh_load(&asides[count]), BATCH);
-    table_check(table, CELLS, 1);
-}
-
 int main(int argc, char **argv)
 {
     (void)argc;
@@ -551,10 +356,6 @@ int main(int argc, char **argv)
         SCENARIO(data_of_every_size),
         SCENARIO(arrays_of_references_of_every_size),
         SCENARIO(a_long_list_needs_few_links),
-        SCENARIO(links_follow_relocation),
-        SCENARIO(links_follow_sliding),
-        SCENARIO(links_are_roots_of_ordinary_cycles),
-        SCENARIO(only_cold_cycles_find_frozen_garbage),
         SCENARIO(a_shared_object_has_one_identity),
         SCENARIO(identity_hashes_stay),
         SCENARIO(references_are_copied_and_swapped),
@@ -566,8 +367,6 @@ int main(int argc, char **argv)
         SCENARIO(used_objects_stay),
         SCENARIO(a_reheat_goes_past_the_limit),
         SCENARIO(loads_are_being_traced),
-        SCENARIO(threads_race_the_freezer),
-        SCENARIO(frozen_references_move_during_cold_cycles),
     };
     return RUN_SCENARIO(argv, scenarios);
 }
