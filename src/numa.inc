@@ -1,2 +1,11 @@
 numa_sources =
 numa_sources += src/pages/migrations.c src/pages/migrations.h
+numa_sources += src/os/processor.c src/os/processor.h src/pages/districts.c src/pages/districts.h
+numa_sources += src/policy/migration.c src/policy/migration.h
+numa_sources += src/sense/moves.c src/sense/moves.h
+numa_sources += src/sense/cold_tier.c src/sense/cold_tier.h
+numa_sources += src/profile/accesses.c src/profile/accesses.h
+numa_sources += src/profile/following.c src/profile/following.h
+numa_sources += src/runtime/numa_chores.c src/runtime/numa_chores.h
+numa_sources += src/os/numa_maps.c src/os/numa_maps.h
+numa_sources += src/report/numa.c src/report/numa.h

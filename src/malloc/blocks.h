@@ -66,7 +66,7 @@ ALWAYS_INLINE bool block_try_release(void *block)
     const struct block_position position = position_in(slab, block);
     if (unlikely(!position.is_start) || unlikely(is_watched(slab, position.index)))
         return false;
-    struct bin *const bin = &this_thread.bins[slab->pool.index];
+    struct bin *const bin = &this_thread.all_bins[slab->bin_number];
     if (unlikely(bin->top == bin->limit) || unlikely(is_tagged_free(block)))
         return false;
     bin_push(bin, bin->top, block);

@@ -20,7 +20,9 @@ size_t pool_live_bytes(struct pool_id pool)
     for (const struct heap *heap = first_heap(); heap; heap = heap->next) {
         const struct shelf *const shelf = &heap->shelves[pool.index];
         blocks += (size_t)peek(shelf->slab_count) * shape.capacity;
-        free_blocks += peek(shelf->free_blocks) + blocks_in_bin(&heap->bins[pool.index]);
+        free_blocks += peek(shelf->free_blocks);
+        for (struct district district = {0}; district.index < district_count(); district.index++)
+            free_blocks += blocks_in_bin(&heap->bins[bin_number(district, pool)]);
     }
     return excess(blocks, free_blocks) * shape.size;
 }
@@ -53,7 +55,8 @@ size_t occupied_bytes(void)
 void visit_binned_blocks(binned_block_visitor *visit, void *context)
 {
     for (const struct heap *heap = first_heap(); heap; heap = heap->next) {
-        for (const struct bin *bin = heap->bins; bin < heap->bins + pool_count(); bin++) {
+        for (size_t number = 0; number < BIN_LIMIT; number = next_bin_number(number)) {
+            const struct bin *const bin = &heap->bins[number];
             void *const *const end = bin->is_changing ? bin->limit : bin->top;
             for (void *const *block = bin->bottom; block && block < end; block++)
                 visit((uintptr_t)*block, !bin->is_changing, context);

@@ -11,6 +11,17 @@ enum {
     BUSY_SLABS = 2,     /* from here on a shelf will probably fill its next slab too */
 };
 
+/* What the heaps of a district share of a pool. */
+static struct commons {
+    struct segment_claim claim;
+    struct heap *_Atomic donor; /* a hint: a heap with more free blocks than it needs */
+} commons[BIN_LIMIT];
+
+static struct commons *commons_of(const struct heap *heap, struct pool_id pool)
+{
+    return &commons[bin_number(heap->district, pool)];
+}
+
 static struct slab *slab_of_link(struct link *link)
 {
     return CONTAINER_OF(link, struct slab, link);
@@ -24,8 +35,8 @@ static bool has_surplus(const struct heap *heap, struct pool_id pool)
 
 static void offer_if_surplus(struct heap *heap, struct pool_id pool)
 {
-    if (has_surplus(heap, pool) && !load_relaxed(&pools[pool.index].donor))
-        store_relaxed(&pools[pool.index].donor, heap);
+    if (has_surplus(heap, pool) && !load_relaxed(&commons_of(heap, pool)->donor))
+        store_relaxed(&commons_of(heap, pool)->donor, heap);
 }
 
 void heap_offer_blocks(struct heap *heap)
@@ -52,14 +63,15 @@ static size_t take_from_shelf(struct shelf *shelf, void **blocks, size_t count)
     return count;
 }
 
-static struct heap *find_donor(struct pool_id pool)
+static struct heap *find_donor(const struct heap *heap, struct pool_id pool)
 {
-    struct heap *donor = load_relaxed(&pools[pool.index].donor);
+    struct heap *donor = load_relaxed(&commons_of(heap, pool)->donor);
     if (!donor || has_surplus(donor, pool))
         return donor;
-    for (donor = first_heap(); donor && !has_surplus(donor, pool);)
-        donor = donor->next;
-    store_relaxed(&pools[pool.index].donor, donor);
+    for (donor = first_heap(); donor; donor = donor->next)
+        if (donor->district.index == heap->district.index && has_surplus(donor, pool))
+            break;
+    store_relaxed(&commons_of(heap, pool)->donor, donor);
     return donor;
 }
 
@@ -78,14 +90,14 @@ static bool is_sparse(const struct heap *heap, size_t pool, size_t size_class)
                          peek(heap->shelves[pool].free_blocks), size_classes[size_class].capacity);
 }
 
-/* Looks for holes to fill before the heap grows: the same pool's in another heap, or failing that
- * those of any pool of the size class that is too sparse. */
+/* Looks for holes in the district before the heap grows: the same pool's in another heap, or
+ * failing that those of any pool of the size class that is too sparse. */
 static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size_t count)
 {
-    struct heap *donor = find_donor(pool);
+    struct heap *donor = find_donor(heap, pool);
     if (donor)
         return borrow_from(donor, pool.index, blocks, count);
-    if (chunks_idle_bytes() > 0)
+    if (district_has_idle_chunks(heap->district))
         return 0;
 
     const size_t size_class = class_of_pool(pool);
@@ -93,7 +105,7 @@ static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size
     do {
         if (is_sparse(heap, sibling, size_class))
             return borrow_from(heap, sibling, blocks, count);
-        donor = load_relaxed(&pools[sibling].donor);
+        donor = load_relaxed(&commons_of(heap, (struct pool_id){(uint16_t)sibling})->donor);
         if (is_sparse(donor, sibling, size_class))
             return borrow_from(donor, sibling, blocks, count);
     } while ((sibling = load_acquire(&pools[sibling].next_in_class)));
@@ -104,7 +116,7 @@ static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size
 static void shelve_new_slab(struct heap *heap, struct pool_id pool, uintptr_t chunk)
 {
     struct shelf *const shelf = &heap->shelves[pool.index];
-    struct slab *const slab = slab_create(chunk, pool, heap);
+    struct slab *const slab = slab_create(chunk, heap->district, pool, heap);
     list_prepend(&shelf->partial, &slab->link);
     shelf->slab_count++;
     shelf->partial_count++;
@@ -114,8 +126,8 @@ static void shelve_new_slab(struct heap *heap, struct pool_id pool, uintptr_t ch
 static struct chunk take_chunk(const struct heap *heap, struct pool_id pool)
 {
     const size_t slab_count = peek(heap->shelves[pool.index].slab_count);
-    const struct chunk chunk =
-        chunk_take(slab_count >= SEGMENT_CHUNKS ? &pools[pool.index].claim : NULL);
+    const struct chunk chunk = chunk_take(
+        heap->district, slab_count >= SEGMENT_CHUNKS ? &commons_of(heap, pool)->claim : NULL);
     if (!chunk.start)
         return chunk;
     footprint_add(CHUNK_SIZE);
@@ -161,13 +173,13 @@ static void give_back_chunks(struct list chunks)
 /* Under the heap's lock. The chunk becomes a spare, or joins `unwanted`. */
 static void remove_empty_slab(struct heap *heap, struct slab *slab, struct list *unwanted)
 {
-    struct shelf *const shelf = &heap->shelves[slab->pool.index];
+    struct shelf *const shelf = &heap->shelves[slab_pool(slab).index];
     list_remove(&shelf->partial, &slab->link);
     shelf->slab_count--;
     shelf->partial_count--;
     shelf->free_blocks -= slab->free_count;
     slab_destroy(slab);
-    const bool keep = heap->spare_count < SPARE_LIMIT;
+    const bool keep = heap->spare_count < SPARE_LIMIT && !chunk_has_strayed(slab_start(slab));
     heap->spare_count += keep;
     list_prepend(keep ? &heap->spare_chunks : unwanted, &slab->link);
 }
@@ -177,7 +189,8 @@ static void remove_empty_slab(struct heap *heap, struct slab *slab, struct list 
 static size_t return_to_first_shelf(void **blocks, size_t count)
 {
     struct heap *const owner = slab_of(blocks[0])->owner;
-    const struct pool_id pool = slab_of(blocks[0])->pool;
+    const uint16_t bin = slab_of(blocks[0])->bin_number;
+    const struct pool_id pool = slab_pool(slab_of(blocks[0]));
     if (!owner)
         fatal_at("double free of", blocks[0]);
     struct shelf *const shelf = &owner->shelves[pool.index];
@@ -187,7 +200,7 @@ static size_t return_to_first_shelf(void **blocks, size_t count)
     lock_acquire(&owner->lock);
     for (size_t i = 0; i < count;) {
         struct slab *const slab = slab_of(blocks[i]);
-        if (unlikely(slab->owner != owner || slab->pool.index != pool.index)) {
+        if (unlikely(slab->owner != owner || slab->bin_number != bin)) {
             blocks[others++] = blocks[i++];
             continue;
         }

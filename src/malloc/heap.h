@@ -3,7 +3,10 @@
  * Only the thread touches its bins, with no lock or atomic. A bin takes any block of its pool,
  * whoever owns the slab. Slabs are guarded by their owner's lock, which is taken once per batch: by
  * the owner, by a thread that returns blocks, or by the background thread. So memory comes back
- * even while the owner sleeps. A heap outlives its thread and goes to the next new one. */
+ * even while the owner sleeps. A heap outlives its thread and goes to the next new one.
+ *
+ * A heap belongs to one district, but has bins for all. Those of other districts are only pushed
+ * and flushed, so a remote block goes home without free having to ask whether it is one. */
 #pragma once
 
 #include "base/lock.h"
@@ -54,6 +57,7 @@ struct shelf {
 
 struct heap {
     struct lock lock;
+    struct district district;
     struct list spare_chunks; /* destroyed slabs, kept to spare the trip to the chunks' lock */
     size_t spare_count;
     struct heap *next;      /* among all heaps; fixed once published */
@@ -63,7 +67,7 @@ struct heap {
     struct sampler sampler;
     ptrdiff_t exact_countdown; /* see sample_countdown_of */
 
-    _Alignas(CACHE_LINE) struct bin bins[POOL_LIMIT];
+    _Alignas(CACHE_LINE) struct bin bins[BIN_LIMIT];
     struct shelf shelves[POOL_LIMIT];
 };
 

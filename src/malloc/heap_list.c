@@ -9,14 +9,14 @@ uint64_t free_tag_secret;
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_HEAP_LIST);
 static struct heap *_Atomic newest; /* its release publishes a heap to first_heap */
-static struct heap *idle_heaps;
+static struct heap *idle_heaps[DISTRICT_LIMIT];
 
 struct heap *first_heap(void)
 {
     return load_acquire(&newest);
 }
 
-static struct heap *create(void)
+static struct heap *create(struct district district)
 {
     struct heap *const heap = metadata_allocate(sizeof *heap, CACHE_LINE);
     if (!heap)
@@ -24,6 +24,7 @@ static struct heap *create(void)
     if (!first_heap())
         free_tag_secret = process_secret();
     lock_init(&heap->lock, LOCK_HEAP);
+    heap->district = district;
     heap->sampler.random.state = scramble((uintptr_t)heap);
     heap->next = first_heap();
     store_release(&newest, heap);
@@ -32,18 +33,19 @@ static struct heap *create(void)
 
 static void drop_unfinished_bins(struct heap *heap)
 {
-    for (struct bin *bin = heap->bins; bin < heap->bins + pool_count(); bin++)
-        if (bin->is_changing)
-            *bin = (struct bin){0};
+    for (size_t bin = 0; bin < BIN_LIMIT; bin = next_bin_number(bin))
+        if (heap->bins[bin].is_changing)
+            heap->bins[bin] = (struct bin){0};
     heap->bins_are_stale = false;
 }
 
-struct heap *heap_adopt(void)
+struct heap *heap_adopt(struct district district)
 {
     lock_acquire(&lock);
-    struct heap *const heap = idle_heaps ? idle_heaps : create();
+    struct heap *const heap =
+        idle_heaps[district.index] ? idle_heaps[district.index] : create(district);
     if (heap) {
-        idle_heaps = heap->next_idle;
+        idle_heaps[district.index] = heap->next_idle;
         store_relaxed(&heap->idle, false);
     }
     lock_release(&lock);
@@ -55,8 +57,8 @@ struct heap *heap_adopt(void)
 
 static void add_to_idle(struct heap *heap)
 {
-    heap->next_idle = idle_heaps;
-    idle_heaps = heap;
+    heap->next_idle = idle_heaps[heap->district.index];
+    idle_heaps[heap->district.index] = heap;
     store_relaxed(&heap->idle, true);
 }
 

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "base/lock.h"
+#include "pages/districts.h"
 
 struct heap;
 
 struct heap *first_heap(void);
 
-/* An idle heap, or a new one; NULL when memory is exhausted. */
-struct heap *heap_adopt(void);
+/* An idle heap of the district, or a new one; NULL when memory is exhausted. */
+struct heap *heap_adopt(struct district district);
 
 /* The heap's bins must be empty. */
 void heap_abandon(struct heap *heap);

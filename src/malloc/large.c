@@ -6,6 +6,7 @@
 #include "malloc/tracking.h"
 #include "malloc/upkeep.h"
 #include "os/own_pages.h"
+#include "pages/mappings.h"
 
 /* The smallest page there is. */
 #define UNIT (4 * KIB)
@@ -17,7 +18,9 @@
 union entry {
     uint64_t word; /* 0 for none */
     struct {
-        uint64_t units : 42;
+        uint64_t units : 38;
+        uint64_t district : 3;
+        uint64_t has_strayed : 1;
         uint64_t site : 16;
         uint64_t offset_units : 3; /* of the start, within its LARGE_SPACING */
         uint64_t from_mapping : 1;
@@ -25,6 +28,8 @@ union entry {
         uint64_t is_suspect : 1;
     };
 };
+
+_Static_assert(DISTRICT_LIMIT == 8, "an entry has three bits for it");
 
 static _Atomic uint64_t *entry_of(const void *start)
 {
@@ -39,6 +44,8 @@ static struct large_block block_of(union entry entry, uintptr_t address)
         .extent.start = (char *)align_down(address, LARGE_SPACING) + entry.offset_units * UNIT,
         .extent.size = entry.units * UNIT,
         .extent.source = entry.from_mapping ? FROM_MAPPING : FROM_ARENA,
+        .extent.district = {entry.district},
+        .extent.has_strayed = entry.has_strayed,
         .site = {entry.site},
         .is_suspect = entry.is_suspect,
     };
@@ -60,6 +67,8 @@ static void enter(struct large_block block)
 {
     const union entry entry = {
         .units = block.extent.size / UNIT & (TOO_LARGE * 2 / UNIT - 1),
+        .district = block.extent.district.index & 7U,
+        .has_strayed = block.extent.has_strayed,
         .site = block.site.index,
         .offset_units = (uintptr_t)block.extent.start / UNIT & 7,
         .from_mapping = block.extent.source == FROM_MAPPING,
@@ -68,10 +77,12 @@ static void enter(struct large_block block)
 }
 
 /* Comes before the pages go or move: see advice-on-ours in mappings.h. */
-static void withdraw(struct large_block block)
+static void withdraw(struct large_block *block)
 {
-    if (!atomic_exchange(entry_of(block.extent.start), 0))
-        fatal_at("double free of", block.extent.start);
+    const union entry last = {atomic_exchange(entry_of(block->extent.start), 0)};
+    if (!last.word)
+        fatal_at("double free of", block->extent.start);
+    block->extent.has_strayed = last.has_strayed;
 }
 
 static void account_for_growth(struct extent extent, size_t added, struct caller caller)
@@ -91,7 +102,8 @@ void *large_allocate(struct extent_request request, struct caller caller)
 {
     if (request.size >= TOO_LARGE || request.alignment >= TOO_LARGE)
         return NULL;
-    heap_for_allocating();
+    const struct heap *const heap = heap_for_allocating();
+    request.district = heap ? heap->district : current_district();
     if (request.alignment >= vm_page_size()) /* pvalloc promises whole pages */
         request.size = align_up(request.size, vm_page_size());
     request.size = size_in_pages(request.size);
@@ -113,10 +125,10 @@ void large_free_extent(struct extent extent)
 
 bool large_release(void *start)
 {
-    const struct large_block block = large_block_at(start);
+    struct large_block block = large_block_at(start);
     if (!block.extent.start)
         return false;
-    withdraw(block);
+    withdraw(&block);
     large_free_extent(block.extent);
     return true;
 }
@@ -127,6 +139,9 @@ static bool resize_in_place(struct large_block *block, size_t size)
     struct large_block meanwhile = *block;
     meanwhile.extent.size = min_size(block->extent.size, size);
     enter(meanwhile);
+    if (block->extent.has_strayed && size < block->extent.size)
+        mapping_discard_strays(
+            range_at((char *)block->extent.start + size, block->extent.size - size));
     const bool resized = supply_resize(&block->extent, size);
     enter(*block);
     return resized;
@@ -136,7 +151,7 @@ static bool resize_in_place(struct large_block *block, size_t size)
 static bool resize_mapping(struct large_block *block, size_t size)
 {
     own_pages_remove(supply_range(block->extent));
-    withdraw(*block);
+    withdraw(block);
     const bool resized = supply_resize(&block->extent, size);
     enter(*block);
     own_pages_add(supply_range(block->extent));
@@ -167,6 +182,14 @@ void *large_resize(struct large_block block, size_t size, struct caller caller)
 static bool replace(uintptr_t start, union entry old, union entry new)
 {
     return old.word && atomic_compare_exchange_strong(entry_of((void *)start), &old.word, new.word);
+}
+
+void mark_large_block_strayed(uintptr_t start)
+{
+    const union entry old = {*entry_of((void *)start)};
+    union entry strayed = old;
+    strayed.has_strayed = true;
+    replace(start, old, strayed);
 }
 
 void watch_large_block(uintptr_t start)

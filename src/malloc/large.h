@@ -27,6 +27,9 @@ bool large_release(void *start);
 /* Returns the block's address after resizing it without a copy, or NULL with nothing changed. */
 void *large_resize(struct large_block block, size_t size, struct caller caller);
 
+/* Says that we are moving some of the block's pages to another node. */
+void mark_large_block_strayed(uintptr_t start);
+
 /* For the collector's thread: what watches.h does for small blocks. */
 void watch_large_block(uintptr_t start);
 void forget_large_suspect(uintptr_t start);

@@ -25,3 +25,11 @@ size_t pool_count(void)
 {
     return load_acquire(&count);
 }
+
+size_t next_bin_number(size_t number)
+{
+    if (number % POOL_LIMIT + 1 < pool_count())
+        return number + 1;
+    const size_t next_district = number / POOL_LIMIT + 1;
+    return next_district < district_count() ? next_district * POOL_LIMIT : BIN_LIMIT;
+}

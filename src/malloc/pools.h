@@ -14,8 +14,6 @@ struct pool_id {
 };
 
 struct pool {
-    struct segment_claim claim;
-    struct heap *_Atomic donor;     /* a hint: a heap with more free blocks than it needs */
     _Atomic uint16_t next_in_class; /* from the shared pool through the others; 0 at the end */
     uint8_t size_class;             /* of a site's pool */
 };
@@ -41,3 +39,16 @@ static inline size_t class_of_pool(struct pool_id pool)
 struct pool_id pool_create(size_t size_class);
 
 size_t pool_count(void);
+
+/* Each pool has a bin number in each district. */
+enum {
+    BIN_LIMIT = DISTRICT_LIMIT * POOL_LIMIT
+};
+
+static inline size_t bin_number(struct district district, struct pool_id pool)
+{
+    return (size_t)district.index * POOL_LIMIT + pool.index;
+}
+
+/* From 0, steps through the numbers that may be in use. BIN_LIMIT follows the last. */
+size_t next_bin_number(size_t number);

@@ -58,7 +58,7 @@ void sample_allocation(const void *block, size_t weight, struct caller caller)
             .block = block,
             .weight = weight,
             .site = site,
-            .pool = slab->pool,
+            .pool = slab_pool(slab),
             .node = call_tree_add(slab->size_class, &stack, weight),
             .next = *bucket_of(block),
         };

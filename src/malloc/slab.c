@@ -10,12 +10,13 @@ enum {
     TICKS_TO_DISCARD = 2
 };
 
-struct slab *slab_create(uintptr_t chunk, struct pool_id pool, struct heap *owner)
+struct slab *slab_create(uintptr_t chunk, struct district district, struct pool_id pool,
+                         struct heap *owner)
 {
     const struct size_class shape = size_classes[class_of_pool(pool)];
     const size_t words = (shape.capacity + 63) / 64;
     struct slab *const slab = slab_of((void *)chunk);
-    slab->pool = pool;
+    slab->bin_number = (uint16_t)bin_number(district, pool);
     slab->block_size = (uint16_t)shape.size;
     slab->size_class = (uint8_t)class_of_pool(pool);
     slab->owner = owner;

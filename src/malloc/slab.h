@@ -12,7 +12,7 @@
 struct __attribute__((may_alias)) slab {
     /* Read by every free. The first two stay fixed while the slab has a block out. */
     uint32_t reciprocal; /* 2^32 / block size, rounded up; 0 if this is not a slab */
-    struct pool_id pool;
+    uint16_t bin_number; /* its district and pool */
     uint16_t block_size;
     _Atomic uint64_t watched; /* block indices, modulo 64, whose free is of interest */
 
@@ -80,7 +80,12 @@ static inline uintptr_t slab_start(const struct slab *slab)
 
 static inline struct pool_id slab_pool(const struct slab *slab)
 {
-    return slab->pool;
+    return (struct pool_id){peek(slab->bin_number) % POOL_LIMIT};
+}
+
+static inline struct district slab_district(const struct slab *slab)
+{
+    return (struct district){(uint8_t)(peek(slab->bin_number) / POOL_LIMIT)};
 }
 
 static inline size_t slab_capacity(const struct slab *slab)
@@ -89,7 +94,8 @@ static inline size_t slab_capacity(const struct slab *slab)
 }
 
 /* Makes a chunk a slab with every block free. */
-struct slab *slab_create(uintptr_t chunk, struct pool_id pool, struct heap *owner);
+struct slab *slab_create(uintptr_t chunk, struct district district, struct pool_id pool,
+                         struct heap *owner);
 
 /* After this the descriptor is not a slab's, but its link and chunk number can still be used. */
 void slab_destroy(struct slab *slab);

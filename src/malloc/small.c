@@ -37,7 +37,7 @@ static size_t half_of(const struct bin *bin)
 /* For a thread that is exiting, or that has no memory left for a bin. */
 static void *allocate_past_bins(struct heap *own, struct pool_id pool, struct caller caller)
 {
-    struct heap *const heap = own ? own : heap_adopt();
+    struct heap *const heap = own ? own : heap_adopt(current_district());
     void *block = NULL;
     if (heap)
         heap_take_blocks(heap, pool, &block, 1);
@@ -108,12 +108,12 @@ void small_release(const struct slab *slab, void *block)
         sample_release(block);
 
     struct heap *const heap = heap_for_freeing();
-    if (!heap || !has_storage(&heap->bins[slab->pool.index], slab->pool)) {
+    if (!heap || !has_storage(&heap->bins[slab->bin_number], slab_pool(slab))) {
         tag_free(block);
         return_blocks(&block, 1);
         return;
     }
-    struct bin *const bin = &heap->bins[slab->pool.index];
+    struct bin *const bin = &heap->bins[slab->bin_number];
     if (bin->top == bin->limit)
         flush_older_half(bin);
     bin_push(bin, bin->top, block);

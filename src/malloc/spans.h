@@ -38,6 +38,7 @@ struct span {
     struct range range;
     size_t live_bytes; /* counts blocks that wait in bins */
     struct group_id group;
+    struct district district;
     uintptr_t large_block; /* where the block starts; 0 for slabs */
 };
 
@@ -45,6 +46,12 @@ struct span {
 typedef void span_visitor(const struct span *span, void *context);
 void visit_spans(span_visitor *visit, void *context);
 
+/* Only the segment's slabs, or all of each large block that starts in it. */
+void visit_spans_starting_in(uintptr_t segment, span_visitor *visit, void *context);
+
 /* Whether the span, or a part cut from it, still holds its group's memory. If this is true under
  * the mappings lock, the range stays mapped until that is released. */
 bool span_is_current(const struct span *span);
+
+/* For a current span whose pages are about to move to another node. */
+void span_mark_strayed(const struct span *span);

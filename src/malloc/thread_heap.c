@@ -4,6 +4,8 @@
 #include "malloc/observer.h"
 #include "malloc/tracking.h"
 #include "os/late_key.h"
+#include "os/processor.h"
+#include "os/unwinder.h"
 #include "pages/jemalloc.h"
 
 #include <unistd.h>
@@ -14,8 +16,8 @@ enum {
     FREES_BEFORE_HEAP = 64
 };
 
-static struct bin no_bins[POOL_LIMIT];
-THREAD_LOCAL struct thread_state this_thread = {.bins = no_bins};
+static struct bin no_bins[BIN_LIMIT];
+THREAD_LOCAL struct thread_state this_thread = {.bins = no_bins, .all_bins = no_bins};
 
 static const struct heap_observer *_Atomic observer;
 static _Atomic size_t allocating_threads;
@@ -48,7 +50,8 @@ ptrdiff_t *sample_countdown_of(struct heap *own)
 
 void flush_own_bins(void)
 {
-    for (struct bin *bin = this_thread.bins; bin < this_thread.bins + pool_count(); bin++) {
+    for (size_t number = 0; number < BIN_LIMIT; number = next_bin_number(number)) {
+        struct bin *const bin = &this_thread.all_bins[number];
         if (bin->top == bin->bottom)
             continue;
         bin_set_changing(bin, true);
@@ -58,17 +61,31 @@ void flush_own_bins(void)
     }
 }
 
+static void move_in(struct heap *heap)
+{
+    this_thread.heap = heap;
+    close_fast_path();
+    this_thread.all_bins = heap->bins;
+    this_thread.bins = &heap->bins[bin_number(heap->district, (struct pool_id){0})];
+    sampler_restart(&heap->sampler, sample_countdown_of(heap));
+}
+
+static void move_out(void)
+{
+    struct heap *const heap = this_thread.heap;
+    flush_own_bins();
+    this_thread.bins = this_thread.all_bins = no_bins;
+    this_thread.heap = NULL;
+    heap_abandon(heap);
+}
+
 static void on_thread_exit(void *unused)
 {
     (void)unused;
-    struct heap *const heap = this_thread.heap;
-    if (!heap)
+    if (!this_thread.heap)
         return;
-    flush_own_bins();
-    this_thread.bins = no_bins;
-    this_thread.heap = NULL;
     this_thread.exiting = true;
-    heap_abandon(heap);
+    move_out();
 
     const struct heap_observer *const listener = observer;
     if (this_thread.allocates && --allocating_threads == 0 && listener)
@@ -88,11 +105,11 @@ static struct heap *own_heap(void)
     /* Other libraries' constructors allocate before ours runs, and the loader before libc's. */
     if (environ)
         tracking_start();
-    if (!(this_thread.heap = heap_adopt()))
+    processor_has_changed();
+    struct heap *const heap = heap_adopt(current_district());
+    if (!heap)
         return NULL;
-    close_fast_path();
-    this_thread.bins = this_thread.heap->bins;
-    sampler_restart(&this_thread.heap->sampler, sample_countdown_of(this_thread.heap));
+    move_in(heap);
 
     /* Last, because pthread_setspecific may allocate. */
     pthread_once(&exit_key_once, create_exit_key);
@@ -101,8 +118,22 @@ static struct heap *own_heap(void)
     return this_thread.heap;
 }
 
+static NOINLINE void follow_thread(void)
+{
+    const struct district district = current_district();
+    struct heap *const heap =
+        district.index == this_thread.heap->district.index ? NULL : heap_adopt(district);
+    if (!heap)
+        return;
+    move_out();
+    move_in(heap);
+}
+
+/* The unwinder allocates from inside a slow path, which is still using the heap. */
 struct heap *heap_for_allocating(void)
 {
+    if (this_thread.heap && !unwinder_is_starting() && unlikely(processor_has_changed()))
+        follow_thread();
     struct heap *const heap = own_heap();
     if (heap && !this_thread.allocates) {
         this_thread.allocates = true;

@@ -1,11 +1,13 @@
-/* Ties a heap to a thread, from its first allocation to its exit. */
+/* Ties a heap to a thread, from its first allocation until it exits or finds itself on another
+ * node. */
 #pragma once
 
 #include "malloc/heap.h"
 #include "os/arch.h"
 
 struct thread_state {
-    struct bin *bins;           /* its heap's; without one, bins that are always empty and full */
+    struct bin *bins;           /* those of its own district, by pool */
+    struct bin *all_bins;       /* its heap's; without one, bins that are always empty and full */
     ptrdiff_t sample_countdown; /* see sampler.h */
     struct heap *heap;
     unsigned frees_without_heap;
@@ -15,7 +17,8 @@ struct thread_state {
 
 extern HIDDEN THREAD_LOCAL struct thread_state this_thread;
 
-/* The calling thread's heap. NULL once its destructors have run, or when memory is exhausted. */
+/* The calling thread's heap. NULL once its destructors have run, or when memory is exhausted.
+ * The first exchanges it for another if the thread has been moved. */
 struct heap *heap_for_allocating(void);
 struct heap *heap_for_freeing(void);
 

@@ -124,6 +124,12 @@ struct node numa_home_of(int id)
     return (struct node){numa_home_count() > 1 ? topology.home_of_id[id % NODE_ID_LIMIT] : 0};
 }
 
+struct node numa_nearest(int id)
+{
+    struct node node;
+    return numa_find(id, &node) ? node : numa_home_of(id);
+}
+
 bool numa_has_processors(struct node node)
 {
     return numa_node_count() == 1 || node.index < topology.homes;

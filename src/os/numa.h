@@ -36,6 +36,7 @@ struct node numa_current_home(void);
 int numa_id(struct node node);
 bool numa_find(int id, struct node *node);
 struct node numa_home_of(int id);
+struct node numa_nearest(int id); /* the node itself if it is found, or else its home */
 bool numa_has_processors(struct node node);
 
 /* The node that cold_pages=node:N or cold_storage=node:N names. Leaves a note if it is unusable. */

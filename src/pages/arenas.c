@@ -10,8 +10,9 @@
 #include "pages/mappings.h"
 
 enum {
-    ARENA_COUNT = 8
-}; /* narenas in jemalloc_malloc_conf */
+    ARENAS_PER_DISTRICT = 8,
+    ARENA_COUNT = ARENAS_PER_DISTRICT * DISTRICT_LIMIT, /* narenas in jemalloc_malloc_conf */
+};
 
 /* Unmapping smaller holes could use up vm.max_map_count. */
 #define SMALLEST_UNMAP MIB
@@ -25,8 +26,8 @@ static _Atomic unsigned threads_seen;
 static _Atomic size_t committed;
 static _Atomic bool scarce;
 
-static THREAD_LOCAL unsigned own_arena_plus_one;
-static THREAD_LOCAL bool was_committed; /* by this thread's current call into jemalloc */
+static THREAD_LOCAL unsigned own_arena_plus_one; /* within any district */
+static THREAD_LOCAL bool was_committed;          /* by this thread's current call into jemalloc */
 
 /* The hooks return false for success. Memory is always readable and writable; "committed" means
  * that it may be resident, which lets jemalloc tell us when it hands out fresh pages. */
@@ -161,11 +162,12 @@ size_t arena_capacity(size_t size)
     return align_up(size, doubling / 4);
 }
 
-void *arena_allocate(size_t size, size_t alignment, bool zeroed, bool *fresh)
+void *arena_allocate(struct district district, size_t size, size_t alignment, bool zeroed,
+                     bool *fresh)
 {
     if (!own_arena_plus_one)
-        own_arena_plus_one = add_relaxed(&threads_seen, 1) % ARENA_COUNT + 1;
-    const unsigned arena = own_arena_plus_one - 1;
+        own_arena_plus_one = add_relaxed(&threads_seen, 1) % ARENAS_PER_DISTRICT + 1;
+    const unsigned arena = district.index * ARENAS_PER_DISTRICT + own_arena_plus_one - 1;
     if (!is_started(arena) && !start(arena))
         return NULL;
 

@@ -1,15 +1,17 @@
-/* jemalloc's arenas, fed through extent hooks from our mappings. Threads are spread over a few.
- * Call these with no lock held. */
+/* jemalloc's arenas, fed through extent hooks from our mappings. A district's threads are spread
+ * over a few. Call these with no lock held. */
 #pragma once
 
 #include "base/lock.h"
+#include "pages/districts.h"
 
 /* The size that an arena really sets aside for a request of over 16 KiB. */
 size_t arena_capacity(size_t size);
 
 /* NULL when memory is exhausted, or while another thread is starting the arena.
  * Sets `fresh` if the memory was not resident before. */
-void *arena_allocate(size_t size, size_t alignment, bool zeroed, bool *fresh);
+void *arena_allocate(struct district district, size_t size, size_t alignment, bool zeroed,
+                     bool *fresh);
 void arena_free(void *start);
 bool arena_resize_in_place(void *start, size_t size, bool *fresh);
 

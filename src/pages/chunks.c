@@ -2,6 +2,7 @@
 
 #include "base/bits.h"
 #include "base/list.h"
+#include "pages/mappings.h"
 #include "pages/metadata.h"
 #include "pages/supply.h"
 
@@ -24,8 +25,10 @@ struct segment {
 static struct lock lock = LOCK_INITIALIZER(LOCK_CHUNKS);
 
 /* Segments with a free chunk that anyone may take: one that is resident, or failing that not. */
-static struct list with_resident;
-static struct list with_fresh;
+static struct stock {
+    struct list with_resident;
+    struct list with_fresh;
+} stocks[DISTRICT_LIMIT];
 
 static struct list spare_records;
 static struct segment
@@ -77,10 +80,11 @@ static void update(struct segment *segment, uint64_t free, uint64_t resident)
         drop_claim(segment);
     if (segment == kept_empty && free != ALL_CHUNKS)
         kept_empty = NULL;
-    if (segment->claim)
-        move_to(segment, segment->resident ? &with_resident : NULL);
+    struct stock *const stock = &stocks[segment->extent.district.index];
+    if (resident)
+        move_to(segment, &stock->with_resident);
     else
-        move_to(segment, resident ? &with_resident : free ? &with_fresh : NULL);
+        move_to(segment, free && !segment->claim ? &stock->with_fresh : NULL);
 }
 
 static struct chunk take_from(struct segment *segment)
@@ -93,17 +97,25 @@ static struct chunk take_from(struct segment *segment)
 }
 
 /* Reusing resident memory comes before keeping runs together. */
-static struct segment *choose_segment(const struct segment_claim *claim)
+static struct segment *choose_segment(const struct stock *stock, const struct segment_claim *claim)
 {
     if (claim && claim->segment && claim->segment->resident)
         return claim->segment;
-    if (with_resident.first)
-        return segment_of_link(with_resident.first);
+    if (stock->with_resident.first)
+        return segment_of_link(stock->with_resident.first);
     if (claim && claim->segment)
         return claim->segment;
     /* A claimant opens a new segment only where there are few holes to fill. */
-    const struct link *const first = with_fresh.first;
-    return claim && first && first->next == first ? NULL : segment_of_link(with_fresh.first);
+    struct link *const first = stock->with_fresh.first;
+    return claim && first && first->next == first ? NULL : segment_of_link(first);
+}
+
+static struct segment *any_segment(void)
+{
+    struct segment *segment = NULL;
+    for (size_t district = 0; district < DISTRICT_LIMIT && !segment; district++)
+        segment = choose_segment(&stocks[district], NULL);
+    return segment;
 }
 
 static struct segment *new_record(void)
@@ -133,20 +145,20 @@ static struct segment *adopt(struct extent extent, struct segment_claim *claim)
     return segment;
 }
 
-struct chunk chunk_take(struct segment_claim *claim)
+struct chunk chunk_take(struct district district, struct segment_claim *claim)
 {
     struct extent unused = {0};
     lock_acquire(&lock);
-    struct segment *segment = choose_segment(claim);
+    struct segment *segment = choose_segment(&stocks[district.index], claim);
     if (!segment) {
         lock_release(&lock);
-        const struct extent extent =
-            supply_take((struct extent_request){.size = SEGMENT_SIZE, .alignment = SEGMENT_SIZE});
+        const struct extent extent = supply_take((struct extent_request){
+            .size = SEGMENT_SIZE, .alignment = SEGMENT_SIZE, .district = district});
         lock_acquire(&lock);
         segment = adopt(extent, claim);
         if (!segment) {
             unused = extent;
-            segment = choose_segment(NULL);
+            segment = any_segment();
         }
     }
     const struct chunk chunk = segment ? take_from(segment) : (struct chunk){0};
@@ -165,13 +177,33 @@ static struct extent retire(struct segment *segment)
     return segment->extent;
 }
 
+void chunk_mark_strayed(uintptr_t start)
+{
+    segment_entry_of(start)->strayed_chunks |= (uint32_t)bit(chunk_index(start));
+}
+
+bool chunk_has_strayed(uintptr_t start)
+{
+    return load_relaxed(&segment_entry_of(start)->strayed_chunks) & bit(chunk_index(start));
+}
+
+static bool discard_if_strayed(uintptr_t start)
+{
+    if (likely(!chunk_has_strayed(start)))
+        return false;
+    mapping_discard_strays(range_at((void *)start, CHUNK_SIZE));
+    segment_entry_of(start)->strayed_chunks &= ~(uint32_t)bit(chunk_index(start));
+    return true;
+}
+
 void chunk_give_back(uintptr_t start)
 {
     struct segment *const segment = segment_at(start);
     const uint64_t chunk = bit(chunk_index(start));
+    const uint64_t resident = discard_if_strayed(start) ? 0 : chunk;
     struct extent retired = {0};
     lock_acquire(&lock);
-    update(segment, segment->free | chunk, segment->resident | chunk);
+    update(segment, segment->free | chunk, segment->resident | resident);
     if (segment->free == ALL_CHUNKS && kept_empty)
         retired = retire(segment);
     else if (segment->free == ALL_CHUNKS)
@@ -241,6 +273,11 @@ void chunks_purge(void)
 size_t chunks_idle_bytes(void)
 {
     return load_relaxed(&idle_chunks) * CHUNK_SIZE;
+}
+
+bool district_has_idle_chunks(struct district district)
+{
+    return peek(stocks[district.index].with_resident.first) != NULL;
 }
 
 void chunks_across_fork(enum fork_stage stage)

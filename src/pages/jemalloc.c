@@ -15,7 +15,7 @@
 /* Our slabs do the caching. Freed
  * memory of any size stays for reuse, and is gone after two seconds. With `retain`, jemalloc would
  * count on its mappings never being unmapped when it merges neighbours. */
-const char *jemalloc_malloc_conf = "narenas:8,retain:false,tcache:false,dss:disabled,"
+const char *jemalloc_malloc_conf = "narenas:64,retain:false,tcache:false,dss:disabled,"
                                    "oversize_threshold:0,dirty_decay_ms:2000,muzzy_decay_ms:0";
 
 static void (*fork_handlers[3])(void);

@@ -114,6 +114,13 @@ void *mapping_resize(struct range range, size_t new_size)
     return start;
 }
 
+void mapping_discard_strays(struct range range)
+{
+    mappings_lock();
+    vm_discard(range);
+    mappings_unlock();
+}
+
 void mappings_across_fork(enum fork_stage stage)
 {
     lock_across_fork(&lock, stage);

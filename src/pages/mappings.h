@@ -15,6 +15,10 @@ bool mapping_destroy(struct range range);
 /* Returns the new address, or NULL with the contents where they were. */
 void *mapping_resize(struct range range, size_t new_size);
 
+/* For free memory whose pages we have moved to another node, where its next user should not find
+ * them. Pages move under the lock, so this comes after any move that is under way. */
+void mapping_discard_strays(struct range range);
+
 void mappings_lock(void);
 void mappings_unlock(void);
 

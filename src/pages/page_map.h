@@ -25,6 +25,9 @@ struct segment_entry {
     struct segment *_Atomic segment; /* NULL unless these addresses are cut into chunks */
     _Atomic bool mapped_once;        /* lets walks skip the addresses that were never ours */
     _Atomic bool huge;               /* collapsed by us; changes under the mappings lock */
+    _Atomic uint32_t strayed_chunks; /* see chunk_mark_strayed */
+
+    struct segment_tallies *tallies; /* for numa=migrate, on the background thread */
 
     /* For conservative collection. Each is set once, by the layer that lays it out. */
     struct segment_sites *_Atomic sites;

@@ -51,10 +51,11 @@ static bool wants_own_mapping(struct extent_request request)
 
 static struct extent try_to_take(struct extent_request request)
 {
-    struct extent extent = {.size = request.size, .source = FROM_ARENA};
+    struct extent extent = {
+        .size = request.size, .source = FROM_ARENA, .district = request.district};
     if (!wants_own_mapping(request))
-        extent.start =
-            arena_allocate(request.size, request.alignment, request.zeroed, &extent.fresh);
+        extent.start = arena_allocate(request.district, request.size, request.alignment,
+                                      request.zeroed, &extent.fresh);
     if (!extent.start) {
         extent.start = mapping_create(mapping_size(request.size), request.alignment);
         extent.source = FROM_MAPPING;
@@ -88,6 +89,8 @@ void supply_give_back(struct extent extent)
 {
     sub_relaxed(&bytes_taken[extent.source], capacity(extent.source, extent.size));
     if (extent.source == FROM_ARENA) {
+        if (extent.has_strayed)
+            mapping_discard_strays(supply_range(extent));
         arena_free(extent.start);
         return;
     }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/range.h"
+#include "pages/districts.h"
 
 enum extent_source {
     FROM_ARENA,
@@ -16,6 +17,8 @@ struct extent {
     void *start; /* NULL for none */
     size_t size; /* whole pages */
     enum extent_source source;
+    struct district district;
+    bool has_strayed; /* we have moved some of its pages to another node */
     bool fresh;       /* not resident yet */
     bool raised_peak; /* the process has never held this much before */
 };
@@ -23,6 +26,7 @@ struct extent {
 struct extent_request {
     size_t size; /* whole pages, at least 32 KiB */
     size_t alignment;
+    struct district district;
     bool zeroed;
     bool growing; /* replaces a smaller one, and may well grow again */
 };

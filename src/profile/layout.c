@@ -57,8 +57,19 @@ static void lay_pages(const struct span *span, size_t count)
     }
 }
 
+/* Tripwires may not touch, so whole runs that are neighbours take turns from watch to watch. */
+static void lay_runs(const struct probe_set *set, size_t parity)
+{
+    for (const struct probe *probe = set->probes; probe < set->probes + set->count; probe++)
+        if (probe->weight > 0 && may_be_huge(&probe->span) &&
+            probe->span.range.start / SEGMENT_SIZE % 2 == parity)
+            lay(&probe->span, 0);
+}
+
 void lay_probes(const struct probe_set *set)
 {
+    static size_t watches;
+    lay_runs(set, watches++ % 2);
     for (const struct probe *probe = set->probes; probe < set->probes + set->count; probe++) {
         if (probe->weight <= 0)
             continue;

@@ -6,9 +6,12 @@
 #include "os/process.h"
 #include "os/survey.h"
 #include "policy/schedule.h"
+#include "profile/accesses.h"
+#include "profile/following.h"
 #include "profile/layout.h"
 #include "profile/touches.h"
 #include "profile/trails.h"
+#include "sense/cold_tier.h"
 #include "sense/sensor.h"
 #include "sense/verdicts.h"
 #include "trace/stopped_world.h"
@@ -70,6 +73,7 @@ static void finish_watch(void)
     if (record.length.ns >= TELLING_WATCH.ns)
         add_to_verdicts();
     trails_review(record.length);
+    following_review();
     progress.end = (struct moment){0};
     progress.statistics.faults += fault_count();
     progress.statistics.watched.ns += record.length.ns;
@@ -85,11 +89,13 @@ struct moment profile_collect(void)
         guard_release();
     }
     const bool is_over = guard_is_down();
+    const size_t first = progress.faults_collected;
     while (progress.faults_collected < fault_count()) {
         const struct fault *const fault = fault_at(progress.faults_collected++);
         touches_add(span_of_label(fault->label).group, fault);
         trails_add(fault);
     }
+    accesses_add(first, progress.faults_collected);
     if (is_over)
         finish_watch();
     return progress.end;
@@ -188,10 +194,12 @@ static void begin_watch(struct moment end)
     progress.end = earlier(end, moment_after(progress.begun, LONGEST_WATCH));
 }
 
+/* The kernel neither finds nor moves a page that is protected, so moves come first. */
 struct moment profile_watch(struct moment window_end)
 {
     const struct moment soon = moment_after(clock_now(), WATCH_TICK);
-    if (!progress.end.ns && has_come(window_end, soon))
+    if (!progress.end.ns &&
+        (has_come(window_end, soon) || following_has_moves() || cold_tier_has_moves()))
         return window_end;
     if (!progress.end.ns && has_come(progress.next, clock_now()))
         begin_watch(window_end);
@@ -206,4 +214,5 @@ void profile_reset_in_child(void)
     progress = (struct progress){0};
     trails_forget();
     touches_forget();
+    accesses_forget();
 }

@@ -25,11 +25,18 @@ struct touchers {
     struct toucher all[TOUCHER_LIMIT];
 };
 
+/* Sampled accesses, and how many of them came from another NUMA node. */
+struct remoteness {
+    size_t samples;
+    size_t remote;
+};
+
 struct touches {
     size_t reads, writes;
     struct touchers code;
     struct touchers threads;
     struct utilisation utilisation;
+    struct remoteness remoteness;
 };
 
 /* NULL if no page of the group has been watched. */

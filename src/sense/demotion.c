@@ -5,11 +5,8 @@
 
 static bool due[GROUP_LIMIT];
 
-static void demote_span(const struct span *span, void *context)
+void demote_span(const struct span *span)
 {
-    (void)context;
-    if (!due[span->group.index])
-        return;
     mappings_lock();
     const int error = span_is_current(span) ? vm_mark_cold(span->range) : 0;
     mappings_unlock();
@@ -17,6 +14,20 @@ static void demote_span(const struct span *span, void *context)
         note_set(NOTE_ADVICE_REFUSED, error);
     else
         verdict_of(span->group)->demoted_bytes += span->live_bytes;
+}
+
+static void demote_if_due(const struct span *span, void *context)
+{
+    (void)context;
+    if (due[span->group.index])
+        demote_span(span);
+}
+
+/* A threshold of zero could never grow, and no verdict comes sooner than this. */
+struct duration least_idle_threshold(struct duration cold_after)
+{
+    const struct duration window = milliseconds(1000);
+    return cold_after.ns > window.ns ? cold_after : window;
 }
 
 bool has_been_idle_for(const struct verdict *verdict, struct duration length, struct moment now)
@@ -45,7 +56,7 @@ void demote_idle_groups(struct moment now, struct duration cold_after)
         any |= due[group.index];
     }
     if (any)
-        visit_spans(demote_span, NULL);
+        visit_spans(demote_if_due, NULL);
 }
 
 size_t demoted_bytes(void)

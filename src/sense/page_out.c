@@ -100,9 +100,7 @@ static void explain_shortfall(void)
 
 static void adjust_threshold(struct moment now, struct duration cold_after)
 {
-    /* A threshold of zero could never grow, and no verdict comes sooner than this. */
-    const struct duration window = milliseconds(1000);
-    const struct duration least = cold_after.ns > window.ns ? cold_after : window;
+    const struct duration least = least_idle_threshold(cold_after);
     if (!has_come(moment_after(paging.period_start, paging.threshold), now))
         return;
     paging.threshold =

@@ -1,6 +1,7 @@
 #include "sense/probes.h"
 
 #include "base/bits.h"
+#include "sense/cold_tier.h"
 #include "sense/huge_runs.h"
 #include "sense/verdicts.h"
 
@@ -67,10 +68,11 @@ static double advance(struct group_id group, size_t live_bytes)
     return passed;
 }
 
-static void add_probe(struct probe_set *set, const struct span *span, bool decides_on_run)
+static void add_probe(struct probe_set *set, const struct span *span, bool decides_on_run,
+                      bool is_patrol)
 {
     const double weight = advance(span->group, span->live_bytes);
-    if ((weight > 0 || decides_on_run) && set->count < COUNT_OF(set->probes))
+    if ((weight > 0 || decides_on_run || is_patrol) && set->count < COUNT_OF(set->probes))
         set->probes[set->count++] = (struct probe){*span, weight, decides_on_run, {0}, 0};
 }
 
@@ -78,15 +80,17 @@ static void plan_span(const struct span *span, void *context)
 {
     const struct planner *const planner = context;
     const enum run_plan plan = planner->huge_pages ? huge_runs_plan(span) : RUN_ORDINARY;
-    if (plan != RUN_ORDINARY || span->large_block || range_length(span->range) <= CHUNK_SIZE) {
-        add_probe(planner->set, span, plan == RUN_TO_JUDGE);
+    const bool is_patrol = cold_tier_patrols(span);
+    if (plan != RUN_ORDINARY || is_patrol || span->large_block ||
+        range_length(span->range) <= CHUNK_SIZE) {
+        add_probe(planner->set, span, plan == RUN_TO_JUDGE, is_patrol);
         return;
     }
     struct span slab = *span;
     slab.live_bytes /= SEGMENT_CHUNKS;
     for (uintptr_t at = span->range.start; at < span->range.end; at += CHUNK_SIZE) {
         slab.range = (struct range){at, at + CHUNK_SIZE};
-        add_probe(planner->set, &slab, false);
+        add_probe(planner->set, &slab, false, false);
     }
 }
 
@@ -94,6 +98,7 @@ void choose_probes(struct probe_set *set, bool huge_pages)
 {
     set->count = 0;
     set_strides();
+    cold_tier_open_window();
     if (huge_pages)
         huge_runs_open_window();
     visit_spans(plan_span, &(struct planner){set, huge_pages});

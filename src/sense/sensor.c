@@ -4,6 +4,7 @@
 #include "os/process.h"
 #include "policy/schedule.h"
 #include "sense/accessed_bit.h"
+#include "sense/cold_tier.h"
 #include "sense/demotion.h"
 #include "sense/huge_runs.h"
 #include "sense/verdicts.h"
@@ -74,11 +75,15 @@ static struct duration close_window(const struct options *options)
         }
         if (probe->weight > 0)
             verdicts_add_probe(probe->span.group, result_of(probe), probe->weight);
+        cold_tier_add_probe(&probe->span, probe->usage.referenced);
         if (probe->decides_on_run)
             collapsing.ns += huge_runs_judge(&probe->span, &probe->usage).ns;
     }
     verdicts_close_window(window_start);
-    if (options->cold_pages.kind == COLD_PAGES_ADVISE)
+    if (cold_tier_is_open())
+        cold_tier_plan(now, options->cold_after);
+    else if (options->cold_pages.kind == COLD_PAGES_ADVISE ||
+             options->cold_pages.kind == COLD_PAGES_NODE)
         demote_idle_groups(now, options->cold_after);
 
     statistics.probes += window.count;

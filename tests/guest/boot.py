@@ -78,7 +78,7 @@ def boot(kernel: Kernel, machine: Machine, folder: Path, timeout_seconds: float)
         find_program("qemu-system-x86_64"), "-nodefaults", "-no-user-config", "-nic", "none",
         "-display", "none", "-no-reboot", *machine.qemu_arguments(),
         "-kernel", kernel.image, "-initrd", "initramfs",
-        "-append", f"{KERNEL_OPTIONS} swap_mib={machine.swap_mib}",
+        "-append", " ".join([KERNEL_OPTIONS, *machine.kernel_options()]),
         "-serial", "stdio", "-serial", "file:results",
     ]
     try:

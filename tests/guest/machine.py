@@ -19,9 +19,13 @@ class Machine:
     swap_mib: int = 0  # on zram
 
     # The clock counts instructions, a nanosecond each, and skips the time in which all sleep. So
-    # waiting is free, and the host's load changes no deadline. Processors then take turns, which
-    # hides races.
+    # waiting is free, and the host's load changes no deadline. A processor then runs only while
+    # those before it rest, which hides races.
     has_virtual_time: bool = False
+
+    def kernel_options(self) -> list[str]:
+        """init reads the first, and starts the processors that the second holds back."""
+        return [f"swap_mib={self.swap_mib}", *(["maxcpus=1"] if self.has_virtual_time else [])]
 
     def qemu_arguments(self) -> list[str]:
         cpus = sum(node.cpus for node in self.nodes)

@@ -8,9 +8,9 @@
 
 static struct slab *new_slab(size_t size_class)
 {
-    const struct chunk chunk = chunk_take(NULL);
+    const struct chunk chunk = chunk_take(current_district(), NULL);
     assert_true(chunk.start);
-    return slab_create(chunk.start, shared_pool(size_class), NULL);
+    return slab_create(chunk.start, current_district(), shared_pool(size_class), NULL);
 }
 
 TEST(each_size_gets_the_smallest_class_that_holds_it)
@@ -104,7 +104,7 @@ TEST(arena_capacity_is_jemallocs)
 {
     for (size_t size = 32 * KIB; size < 24 * MIB; size += size / 7) {
         bool fresh;
-        void *const block = arena_allocate(size, 0, false, &fresh);
+        void *const block = arena_allocate(current_district(), size, 0, false, &fresh);
         assert_int_equal((uintptr_t)block % vm_page_size(), 0);
         assert_true(arena_resize_in_place(block, arena_capacity(size), &fresh));
         assert_false(fresh);
