@@ -6,11 +6,19 @@
 #include "managed/load_sites.h"
 #include "managed/mutator.h"
 #include "managed/statistics.h"
+#include "os/numa.h"
 #include "runtime/leak_chores.h"
 #include "runtime/runtime.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+/* For libhotheap.so's constructor, whichever copy of the runtime is awake. */
+void hh_library_loaded_(void)
+{
+    settings_load();
+    numa_discover();
+}
 
 void hh_collect(void)
 {

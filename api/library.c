@@ -46,6 +46,8 @@ __attribute__((constructor)) static void start(int argument_count, char **argume
         pthread_atfork(fork_prepare, fork_finish_in_parent, fork_finish_in_child);
         runtime_start(arguments, false);
     }
+    void (*const announce)(void) = dlsym(RTLD_DEFAULT, "hh_library_loaded_");
+    (announce ? announce : hh_library_loaded_)();
     errno = saved_errno;
 }
 

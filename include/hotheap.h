@@ -216,6 +216,7 @@ void *hh_load_slowly_(hh_ref *ref);
 void hh_store_slowly_(hh_ref *ref, void *object);
 void hh_remember_(hh_ref *ref, void *object);
 void *hh_deref_slowly_(hh_handle handle);
+void hh_library_loaded_(void);
 
 #define HH_PEEK_(word) __atomic_load_n(&(word), __ATOMIC_RELAXED)
 

@@ -24,6 +24,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/base/range.h \
 	src/base/refuse.h \
 	src/base/settings.c src/base/settings.h \
+	src/os/affinity.c src/os/affinity.h \
 	src/os/arch.h \
 	src/os/atomic_file.c src/os/atomic_file.h \
 	src/os/call_sites.c src/os/call_sites.h \

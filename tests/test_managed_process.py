@@ -1,7 +1,7 @@
 """The managed heap in the life of a process: loading, forks and exits."""
 
 import pytest
-from harness import MIB, succeed
+from harness import BUILD, MIB, succeed
 from hazard_support import SHARED, load, note_codes, require_namespaces
 
 both_ways = pytest.mark.parametrize("preload", [False, True], ids=["linked", "preloaded"])
@@ -62,3 +62,10 @@ def test_without_proc(process, tmp_path):
     assert "no_collection" in note_codes(tmp_path / "report")
     managed = load(tmp_path / "report")["managed"]
     assert managed["cycles"] == 0 and managed["heap_bytes"] >= 64 * MIB
+
+
+def test_it_leaves_half_of_the_spare_static_tls_to_other_libraries():
+    """glibc keeps about 1,700 bytes for all that dlopen loads with the initial-exec model."""
+    headers = succeed("readelf", "-lW", BUILD / ".libs/libhotheap.so", preload=False)
+    [row] = [line.split() for line in headers.splitlines() if line.split()[:1] == ["TLS"]]
+    assert int(row[5], 16) <= 896

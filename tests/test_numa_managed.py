@@ -43,7 +43,7 @@ def commands_for(name, build, build_managed):
                          options=ON_DEMAND),
         "unit": command(sub_graphs, "a_young_sub_graph_goes_to_its_root", options=workers),
         "stress": command(model, SEED, "1000", "cycles=12", "young=10", "by_mutators=1", "slides=1",
-                          options=f"stress=1,verify=1,gc_threads={homes}"),
+                          options=f"stress=1,verify=1,gc_threads={2 * homes}"),
     }
     for scheme in SCHEMES:
         options = f"{workers},numa_scheme={scheme}"
@@ -58,6 +58,8 @@ def commands_for(name, build, build_managed):
             "full": command(limits, "a_full_node_spills_over", "1", "112"),
             "policy": command(limits, "bound_to_node_1", limits, "a_memory_policy_decides"),
             "affinity": command(limits, "workers_keep_to_the_programs_processors", options="gc_threads=2"),
+            "plugin": command(build("programs/managed/plugin_host.c"),
+                              build_managed("programs/numa/eager_plugin.c", "-shared", "-fPIC")),
             "docker": command(container, "docker", *works, options="numa=local"),
             "systemd": command(container, "systemd", *works, options="gc_threads=2"),
             "off": command(*works, options="numa=off"),
@@ -66,6 +68,8 @@ def commands_for(name, build, build_managed):
     return commands | {
         "tier": command(following, "frozen_objects_go_to_the_cold_node_and_come_back", "4",
                         options="cold_storage=node:4,cold_after=1h"),
+        "large": command(following, "a_large_object_goes_to_one_of_its_users"),
+        "limit": command(limits, "the_limit_holds_for_all_nodes_together", options="max_heap=32M"),
         "cpuset": shell(IN_CPUSET, limits, "only_nodes_1_and_3_are_used"),
     }
 
@@ -146,8 +150,11 @@ def test_only_the_relaxed_scheme_steals_across_nodes(report_of, machine, scheme)
     assert numa["locality_trace"] < 0.8
 
 
-@pytest.mark.parametrize("machine, name", [("two", "full"), ("two", "affinity"), ("four_and_cxl", "cpuset")])
-def test_limits_are_respected(report_of, machine, name):
+@pytest.mark.parametrize("machine, name", [
+    ("two", "full"), ("two", "affinity"), ("two", "plugin"),
+    ("four_and_cxl", "cpuset"), ("four_and_cxl", "limit"), ("four_and_cxl", "large"),
+])
+def test_it_holds_with_nodes_in_use(report_of, machine, name):
     assert report_of(machine, name)["managed"]["numa"]
 
 

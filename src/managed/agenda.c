@@ -15,8 +15,8 @@
 #include "managed/site_sampler.h"
 #include "managed/statistics.h"
 #include "managed/young.h"
+#include "os/affinity.h"
 #include "os/process.h"
-#include "os/resources.h"
 #include "policy/heap_size.h"
 
 #define IDLE_TIME milliseconds(1000)

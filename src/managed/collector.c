@@ -13,6 +13,7 @@
 #include "managed/pins.h"
 #include "managed/statistics.h"
 #include "managed/young.h"
+#include "os/affinity.h"
 #include "os/event.h"
 #include "os/process.h"
 #include "os/sandbox.h"
@@ -74,6 +75,8 @@ static struct duration step(void)
 
 static void work(void)
 {
+    if (has_nodes())
+        run_where_main_thread_may();
     const int error = world_attach();
     if (error) {
         note_set(NOTE_NO_COLLECTION, error);

@@ -16,8 +16,8 @@
 #include "managed/statistics.h"
 #include "managed/sweep.h"
 #include "managed/young.h"
+#include "os/affinity.h"
 #include "os/process.h"
-#include "os/resources.h"
 #include "policy/heap_size.h"
 #include "trace/workers.h"
 

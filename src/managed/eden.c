@@ -6,9 +6,9 @@
 #include "managed/phase.h"
 #include "managed/remembered.h"
 #include "managed/statistics.h"
+#include "os/affinity.h"
 #include "os/event.h"
 #include "os/process.h"
-#include "os/resources.h"
 #include "policy/locality.h"
 
 #define LONGEST_WAIT milliseconds(4)

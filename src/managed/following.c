@@ -22,6 +22,12 @@ static bool is_large_and_precise(const struct page *page)
     return page_kind(page) == PAGE_LARGE && !is_page_in(space.conservative_pages, page_index(page));
 }
 
+static void add_to_share(struct use_share *share, bool is_remote)
+{
+    share->samples++;
+    share->remote += is_remote;
+}
+
 static void count_sample(struct use_sample sample, struct use_counts *counts)
 {
     const bool is_remote = !same_node(sample.user.node, sample.page->node);
@@ -31,10 +37,10 @@ static void count_sample(struct use_sample sample, struct use_counts *counts)
     else if (is_large_and_precise(sample.page))
         tenancy_note_use(&sample.page->tenancy, !is_remote);
     count_use(sample.user.node, sample.page->node, sample.type);
-    counts->samples++;
-    counts->remote += is_remote;
     counts->stale += sample.was_stale;
-    counts->stray += is_remote && is_movable && !is_young(page_start(sample.page)) && may_leave_node(sample.page);
+    add_to_share(&counts->all, is_remote);
+    if (is_movable && !is_young(page_start(sample.page)))
+        add_to_share(may_leave_node(sample.page) ? &counts->loose : &counts->placed, is_remote);
 }
 
 static void settle_large_object(struct page *page, struct node user, size_t *budget)

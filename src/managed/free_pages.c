@@ -179,6 +179,34 @@ static bool wake_page(size_t index)
     return is_zero;
 }
 
+static bool is_more_resident_than_allowed(void)
+{
+    size_t bytes = (load_relaxed(&space.page_count) - free_count) * PAGE_BYTES;
+    for (uint8_t node = 0; node < space.home_count; node++)
+        bytes += resident_bytes((struct node){node});
+    return bytes > heap_limit();
+}
+
+/* A node takes new memory while others have some to spare, which the limit must not overlook. */
+static void make_room_for(struct node taker)
+{
+    for (struct node node = {0}; node.index < space.home_count; node.index++) {
+        size_t index = stocks[node.index].lowest_free;
+        for (;
+             !same_node(node, taker) && resident_bytes(node) > 0 && is_more_resident_than_allowed();
+             index++) {
+            index = next_free_on(index, node);
+            if (!space.pages[index].is_resident)
+                continue;
+            if (!vm_discard(pages_range(index, 1)))
+                return;
+            set_free(index, false);
+            space.pages[index].is_resident = false;
+            set_free(index, true);
+        }
+    }
+}
+
 struct page *claim_free_run(size_t count, enum placement placement, struct node node, bool *is_zero)
 {
     lock_acquire(&lock);
@@ -194,6 +222,8 @@ struct page *claim_free_run(size_t count, enum placement placement, struct node 
     *is_zero = true;
     for (size_t index = first; exists && index < first + count; index++)
         *is_zero &= wake_page(index);
+    if (has_nodes())
+        make_room_for(node);
     after_latest = exists ? first + count : 0;
     lock_release(&lock);
     return exists ? &space.pages[first] : NULL;

@@ -21,6 +21,7 @@ static bool move_page(struct page *page, struct node node)
     struct page_batch batch = {0};
     for (uintptr_t at = page_start(page); at < page_start(page + 1); at += vm_page_size())
         batch.pages[batch.count++] = (void *)at;
+    page->has_left_zone = true;
     if (!numa_move(&batch, node))
         return false;
     size_t arrived = 0;
@@ -32,8 +33,6 @@ static bool move_page(struct page *page, struct node node)
     add_relaxed(&counters.followed_bytes, arrived * vm_page_size());
     migrations_add(MIGRATION_TO_USERS, arrived * vm_page_size());
     migrations_add(MIGRATION_FAILED, stayed * vm_page_size());
-    /* Even a part that has gone must not be reused as if it were in its zone. */
-    page->has_left_zone = true;
     if (stayed <= arrived)
         set_page_node(page, node);
     return stayed <= arrived;
@@ -43,6 +42,8 @@ bool move_large_object(struct page *first, struct node node, size_t *budget)
 {
     struct page *const end = first + pages_for(first->large_size);
     const struct range object = {page_start(first), page_start(end)};
+    if (!same_node(first->node, end[-1].node))
+        node = end[-1].node;
     for (struct page *page = end; page-- > first;) {
         if (same_node(page->node, node))
             continue;

@@ -10,14 +10,13 @@
 #include "managed/remembered.h"
 #include "managed/types.h"
 #include "os/late_key.h"
-#include "os/numa.h"
 
 THREAD_LOCAL struct mutator this_mutator;
 THREAD_LOCAL struct hh_buffer_ hh_thread_buffer_;
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_MUTATORS);
 static struct list mutators;
-static _Atomic size_t running; /* listed, and not exiting */
+static _Atomic size_t running;  /* listed, and not exiting */
 static _Atomic size_t enlisted; /* ever */
 static void (*_Atomic last_exit_function)(void);
 
@@ -36,20 +35,10 @@ struct mutator *next_mutator(const struct mutator *previous)
                                                          : CONTAINER_OF(link, struct mutator, link);
 }
 
-struct node notice_home(void)
-{
-    const struct node home = numa_current_home();
-    if (unlikely(!node_set_has(this_mutator.homes_seen, home))) {
-        node_set_add(&this_mutator.homes_seen, home);
-        numa_offer_processors();
-    }
-    return home;
-}
-
 void mutator_retire(void)
 {
     lanes_release(&this_mutator);
-    relocation_leave(&this_mutator);
+    relocation_retire();
     packet_submit(&mark_work, this_mutator.log);
     this_mutator.log = NULL;
 
@@ -71,6 +60,7 @@ static void on_thread_exit(void *unused)
 
 static void start(void)
 {
+    settings_load();
     if (!create_late_key(&exit_key, on_thread_exit))
         fatal("the managed heap needs a pthread key, and none is left");
     space_reserve();
@@ -83,14 +73,9 @@ static void start(void)
     is_started = true;
 }
 
-/* Finding the nodes takes the loader's lock, which a thread that waits for `once` may hold. */
 void managed_heap_start(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    if (is_started)
-        return;
-    settings_load();
-    numa_discover();
     pthread_once(&once, start);
 }
 

@@ -7,6 +7,7 @@
 #include "managed/copy.h"
 #include "managed/mark_work.h"
 #include "os/no_stop.h"
+#include "os/numa.h"
 
 /* Bump allocation through the gaps of one page, a buffer at a time. */
 struct lane {
@@ -34,10 +35,10 @@ struct mutator {
     struct hh_buffer_ *inline_buffer;
     struct hh_buffer_ other_buffers[LANE_COUNT - 1];
     struct lane lanes[LANE_COUNT];
-    struct node_set homes_seen;
     uint16_t number; /* see struct user */
     uint16_t cohort;
-    struct copy_buffer copies[MAX_NODES];
+    struct copy_buffer copies;
+    struct copy_buffer *copies_by_node; /* mapped when needed: thread-local storage is scarce */
     struct copy_buffer transient_copies;
     size_t bytes_moved;           /* not yet in the statistics */
     size_t transient_bytes_moved; /* likewise */
@@ -56,12 +57,10 @@ bool managed_heap_is_started(void);
 void mutator_enlist(void);
 void mutator_retire(void);
 
-struct node notice_home(void);
-
 /* The node that the calling thread runs on at this moment. */
 ALWAYS_INLINE struct node current_home(void)
 {
-    return has_nodes() ? notice_home() : (struct node){0};
+    return has_nodes() ? numa_current_home() : (struct node){0};
 }
 
 static inline struct user current_user(void)

@@ -12,6 +12,7 @@
 #include "managed/site_sampler.h"
 #include "managed/statistics.h"
 #include "managed/verify.h"
+#include "os/vm.h"
 #include "trace/workers.h"
 
 #include <string.h>
@@ -47,7 +48,8 @@ static void count_own_moves(struct mutator *mutator)
     mutator->bytes_moved = mutator->transient_bytes_moved = mutator->bytes_followed = 0;
 }
 
-static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struct node node, uintptr_t object)
+static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struct node node,
+                            uintptr_t object)
 {
     bool is_zero;
     struct page *const page =
@@ -80,6 +82,13 @@ ALWAYS_INLINE uintptr_t relocate(uintptr_t object, uint64_t header, struct copy_
     return fate.address;
 }
 
+/* Without memory for more, one buffer serves all nodes. */
+ALWAYS_INLINE struct copy_buffer *copies_on(struct node node)
+{
+    struct copy_buffer *const by_node = this_mutator.copies_by_node;
+    return by_node ? &by_node[node.index] : &this_mutator.copies;
+}
+
 static NOINLINE uintptr_t relocate_by_site(uintptr_t object, uint64_t header, struct node home)
 {
     struct mutator *const self = &this_mutator;
@@ -98,15 +107,15 @@ static NOINLINE uintptr_t relocate_by_site(uintptr_t object, uint64_t header, st
             return relocate(object, header, &self->transient_copies, home,
                             &self->transient_bytes_moved);
     }
-    return relocate(object, header, &self->copies[home.index], home, &self->bytes_moved);
+    return relocate(object, header, copies_on(home), home, &self->bytes_moved);
 }
 
-ALWAYS_INLINE uintptr_t relocate_to_home(uintptr_t object, uint64_t header, struct node home)
+ALWAYS_INLINE uintptr_t relocate_to_home(uintptr_t object, uint64_t header,
+                                         struct copy_buffer *buffer, struct node home)
 {
     if (unlikely(load_relaxed(&steering)))
         return relocate_by_site(object, header, home);
-    return relocate(object, header, &this_mutator.copies[home.index], home,
-                    &this_mutator.bytes_moved);
+    return relocate(object, header, buffer, home, &this_mutator.bytes_moved);
 }
 
 static NOINLINE uintptr_t relocate_among_nodes(uintptr_t object, uint64_t header)
@@ -114,9 +123,11 @@ static NOINLINE uintptr_t relocate_among_nodes(uintptr_t object, uint64_t header
     struct mutator *const self = &this_mutator;
     const struct node home = current_home();
     const struct node node = node_at(object);
+    if (!self->copies_by_node)
+        self->copies_by_node = vm_map(vm_page_size(), 0);
     if (!same_node(node, home) && !may_leave_node(page_of(object)))
-        return relocate(object, header, &self->copies[node.index], node, &self->bytes_moved);
-    const uintptr_t copy = relocate_to_home(object, header, home);
+        return relocate(object, header, copies_on(node), node, &self->bytes_moved);
+    const uintptr_t copy = relocate_to_home(object, header, copies_on(home), home);
     if (!is_frozen(copy) && !same_node(node, home) && same_node(node_at(copy), home))
         self->bytes_followed += small_size_in(header);
     return copy;
@@ -135,7 +146,7 @@ uintptr_t relocate_on_load(uintptr_t object, uint64_t header)
             __builtin_prefetch(header_word(address_in(peek(*word))));
     this_mutator.bytes_until_tally -= (ptrdiff_t)small_size_in(header);
     return has_nodes() ? relocate_among_nodes(object, header)
-                       : relocate_to_home(object, header, (struct node){0});
+                       : relocate_to_home(object, header, &this_mutator.copies, (struct node){0});
 }
 
 uintptr_t settle_frozen(uintptr_t object)
@@ -148,12 +159,21 @@ uintptr_t settle_frozen(uintptr_t object)
     return object;
 }
 
-void relocation_leave(struct mutator *mutator)
+static void relocation_leave(struct mutator *mutator)
 {
-    memset(mutator->copies, 0, space.home_count * sizeof *mutator->copies);
-    mutator->transient_copies = (struct copy_buffer){0};
+    if (mutator->copies_by_node)
+        memset(mutator->copies_by_node, 0, space.home_count * sizeof *mutator->copies_by_node);
+    mutator->copies = mutator->transient_copies = (struct copy_buffer){0};
     mutator->cohort = 0;
     count_own_moves(mutator);
+}
+
+void relocation_retire(void)
+{
+    relocation_leave(&this_mutator);
+    if (this_mutator.copies_by_node)
+        vm_unmap(range_at(this_mutator.copies_by_node, vm_page_size()));
+    this_mutator.copies_by_node = NULL;
 }
 
 void relocation_close(void)

@@ -34,8 +34,8 @@ ALWAYS_INLINE uintptr_t settle(uintptr_t object)
     return unlikely(is_frozen(object)) ? settle_frozen(object) : object;
 }
 
-/* Ends a thread's copying: by that thread in a slow path, or in a pause. */
-void relocation_leave(struct mutator *mutator);
+/* Ends this thread's copying for good, inside a slow path. */
+void relocation_retire(void);
 
 /* The rest is for the collector. */
 

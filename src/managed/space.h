@@ -39,7 +39,7 @@ struct page {
     bool has_starts;    /* of a young page: in the maps of survivors */
     bool is_in_lane;    /* within a pause: see lanes_flag_pages */
     bool slides;        /* within a compaction */
-    bool has_left_zone; /* the kernel has moved its memory */
+    bool has_left_zone; /* the kernel may have moved its memory */
     struct node zone;   /* the node that its addresses are bound to */
     struct node node;   /* that its memory is on */
     uint32_t born_in; /* the cycle; during and after its marking, all on the page counts as live */

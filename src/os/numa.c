@@ -5,7 +5,6 @@
 #include "base/settings.h"
 #include "os/arch.h"
 #include "os/sandbox.h"
-#include "os/thread.h"
 #include "os/topology.h"
 
 #include <errno.h>
@@ -15,14 +14,8 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-enum {
-    LONGEST_WAIT_MS = 200,
-    PROCESSOR_WORDS = CPU_SETSIZE / 64,
-};
-
 struct node_counts node_counts = {1, 1};
 static struct topology topology;
-static _Atomic uint64_t offered[PROCESSOR_WORDS];
 
 /* libnuma's wrappers of these calls go through syscall(), which sets errno and which the mprotect
  * sensor traps, so they are made here. */
@@ -54,45 +47,52 @@ static bool may_be_killed(void)
     return !is_asked_for && NUMA_CALL(prctl, PR_GET_SECCOMP) != SECCOMP_MODE_DISABLED;
 }
 
-static void discover(void)
+/* Returns false if no NUMA call should be made. */
+static bool look_at_policy(bool *has_policy)
 {
-    if (!topology_has_several_nodes())
-        return;
     if (may_be_killed()) {
         note_set(NOTE_NUMA_FILTERED, 0);
-        return;
+        return false;
     }
-    /* Without /proc, libnuma would print a warning. */
     int policy = MPOL_DEFAULT;
-    if (!has_succeeded(NUMA_CALL(faccessat, AT_FDCWD, "/proc/self/status", R_OK)) ||
-        !has_succeeded(NUMA_CALL(get_mempolicy, &policy)) ||
+    if (!has_succeeded(NUMA_CALL(get_mempolicy, &policy)))
+        return false;
+    *has_policy = policy != MPOL_DEFAULT && policy != MPOL_LOCAL;
+    if (*has_policy)
+        note_set(NOTE_NUMA_POLICY, 0);
+    return true;
+}
+
+/* Without /proc, libnuma would print a warning. */
+static void discover(void)
+{
+    bool has_policy = false;
+    if (!topology_has_several_nodes() || !look_at_policy(&has_policy) ||
+        !has_succeeded(SYSCALL(faccessat, AT_FDCWD, "/proc/self/status", R_OK)) ||
         !has_succeeded(topology_read(&topology) ? 0 : -ELIBACC))
         return;
-    const bool has_policy = policy != MPOL_DEFAULT && policy != MPOL_LOCAL;
-    if (has_policy)
-        note_set(NOTE_NUMA_POLICY, 0);
     store_release(&node_counts.all, (uint8_t)topology.count); /* for the two readers of these */
     if (!has_policy && settings.numa != NUMA_OFF)
         store_release(&node_counts.homes, (uint8_t)topology.homes);
-    numa_offer_processors();
 }
 
-/* The wait has an end because the first caller may need the loader's lock from the second. */
 void numa_discover(void)
 {
     static _Atomic bool has_begun;
-    static _Atomic bool has_ended;
-    if (has_ended || (settings.numa == NUMA_OFF && !wants_tier()) || sandbox_is_confined())
+    if ((settings.numa == NUMA_OFF && !wants_tier()) || atomic_exchange(&has_begun, true) ||
+        !sandbox_enter())
         return;
-    if (atomic_exchange(&has_begun, true)) {
-        for (int waited = 0; waited < LONGEST_WAIT_MS && !has_ended; waited++)
-            thread_nap(milliseconds(1));
-    } else {
-        const int saved_errno = errno;
-        discover();
-        errno = saved_errno;
-    }
-    has_ended = true;
+    const int saved_errno = errno;
+    discover();
+    errno = saved_errno;
+    sandbox_leave();
+}
+
+bool numa_may_bind(void)
+{
+    bool has_policy = false;
+    return numa_home_count() > 1 && settings.numa != NUMA_OFF && look_at_policy(&has_policy) &&
+           !has_policy;
 }
 
 /* glibc reads the number from the thread's rseq area, or asks the vDSO. */
@@ -170,29 +170,11 @@ bool numa_move(struct page_batch *batch, struct node node)
     return has_succeeded(result) && is_located;
 }
 
-void numa_offer_processors(void)
+cpu_set_t numa_processors_of(struct node home, const cpu_set_t *among)
 {
-    uint64_t mask[PROCESSOR_WORDS] = {0};
-    if (numa_home_count() > 1 && NUMA_CALL(sched_getaffinity, 0, sizeof mask, mask) > 0)
-        for (size_t i = 0; i < PROCESSOR_WORDS; i++)
-            offered[i] |= mask[i];
-}
-
-struct node_set numa_homes_to_run_on(void)
-{
-    struct node_set homes = {0};
-    for (size_t i = 0; i < PROCESSOR_WORDS; i++)
-        for (uint64_t rest = load_relaxed(&offered[i]); rest; rest &= rest - 1)
-            node_set_add(&homes,
-                         (struct node){topology.home_of_processor[i * 64 + lowest_bit(rest)]});
-    return homes;
-}
-
-bool numa_run_on(struct node_set homes)
-{
-    uint64_t mask[PROCESSOR_WORDS] = {0};
+    cpu_set_t processors = {0};
     for (size_t processor = 0; processor < CPU_SETSIZE; processor++)
-        if (node_set_has(homes, (struct node){topology.home_of_processor[processor]}))
-            mask[processor / 64] |= load_relaxed(&offered[processor / 64]) & bit(processor);
-    return has_succeeded(NUMA_CALL(sched_setaffinity, 0, sizeof mask, mask));
+        if (CPU_ISSET(processor, among) && topology.home_of_processor[processor] == home.index)
+            CPU_SET(processor, &processors);
+    return processors;
 }

@@ -6,6 +6,8 @@
 #include "base/node.h"
 #include "base/range.h"
 
+#include <sched.h>
+
 /* The nodes whose memory the process may use. The first `homes` are those that threads allocate on;
  * the others have no processors. With numa=off or a memory policy there is one home. Written once.
  */
@@ -24,12 +26,20 @@ static inline size_t numa_home_count(void)
     return load_acquire(&node_counts.homes); /* pairs with numa_discover */
 }
 
-/* Reads one file, and loads libnuma only if that names several nodes. Calls malloc and takes the
- * loader's lock, so the caller holds no lock of ours. Only the first call does anything. */
+/* Reads one file, and loads libnuma only if that names several nodes. For constructors: anywhere
+ * else the loader's lock could be held by a thread that waits for the caller. Only the first call
+ * does anything. */
 void numa_discover(void);
+
+/* Whether memory may still be bound to the homes. The program may since have set a memory policy,
+ * a filter or the option. */
+bool numa_may_bind(void);
 
 /* The home nearest to the processor that runs the caller. Makes no system call. */
 struct node numa_current_home(void);
+
+/* Those of the processors that have this home. */
+cpu_set_t numa_processors_of(struct node home, const cpu_set_t *among);
 
 /* Between the kernel's numbers and ours. A node with processors and no usable memory has a home but
  * is not found. */
@@ -61,11 +71,3 @@ struct page_batch {
 /* Both fill in `ids` with where the pages are afterwards. Neither touches them. */
 bool numa_locate(struct page_batch *batch);
 bool numa_move(struct page_batch *batch, struct node node);
-
-/* Our threads run only where some thread of the program may, which respects taskset and numactl.
- * This adds the calling thread's processors to those. */
-void numa_offer_processors(void);
-struct node_set numa_homes_to_run_on(void);
-
-/* Keeps the calling thread on the offered processors of these homes. */
-bool numa_run_on(struct node_set homes);

@@ -1,6 +1,5 @@
 #include "os/resources.h"
 
-#include "base/bits.h"
 #include "base/quantity.h"
 #include "os/arch.h"
 #include "os/sandbox.h"
@@ -9,16 +8,6 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/sysinfo.h>
-
-size_t usable_processors(void)
-{
-    uint64_t mask[16] = {0};
-    SYSCALL(sched_getaffinity, 0, sizeof mask, mask);
-    size_t count = 0;
-    for (size_t i = 0; i < COUNT_OF(mask); i++)
-        count += count_bits(mask[i]);
-    return max_size(count, 1);
-}
 
 static struct slice read_small_file(const char *path, char *buffer, size_t size)
 {

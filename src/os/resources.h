@@ -3,8 +3,6 @@
 
 #include "base/macros.h"
 
-size_t usable_processors(void);
-
 /* The least of the machine's memory and the limits of the cgroups around the process. */
 size_t usable_memory(void);
 

@@ -5,12 +5,17 @@
 #include "base/duration.h"
 #include "base/macros.h"
 
-struct use_counts {
-    size_t traces;
+struct use_share {
     size_t samples;
     size_t remote;
-    size_t stray; /* remote, and free to leave */
-    size_t stale; /* through a slot that had not been used since the last flip */
+};
+
+struct use_counts {
+    size_t traces;
+    struct use_share all;
+    struct use_share loose;  /* on old pages whose objects may leave; the remote ones are strays */
+    struct use_share placed; /* on those where use has put them for good */
+    size_t stale;            /* through a slot that had not been used since the last flip */
 };
 
 /* All zero to begin with. */
@@ -18,12 +23,13 @@ struct follower {
     struct use_counts window;
     bool is_following;
     bool sees_remote_use;
-    unsigned failures;     /* in a row */
-    double stray_before;   /* the share, at the latest relocation */
-    double stray_after;
+    unsigned failures;   /* in a row */
+    double remote_goal;  /* the share that the latest relocation had to get under */
+    double remote_after; /* and what it reached */
     struct moment began;
-    struct moment rested; /* no relocation before this */
-    struct moment retry;  /* none before this, unless much more has gone astray */
+    struct moment rested;    /* no relocation before this */
+    struct moment retry;     /* none before this, unless much more is remote */
+    struct moment long_shot; /* none before this that promises little */
 };
 
 /* Takes in a trace, and returns whether to start a relocation now. */

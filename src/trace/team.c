@@ -1,10 +1,8 @@
 #include "trace/team.h"
 
+#include "os/affinity.h"
 #include "os/numa.h"
 #include "policy/staffing.h"
-
-/* Empty while the thread is where it was started. */
-static THREAD_LOCAL struct node_set bound_to;
 
 struct seat lone_seat(void)
 {
@@ -43,7 +41,15 @@ static void form_crews(struct team *team)
 void team_spread(struct team *team, const size_t loads[MAX_NODES], bool steals_across_nodes)
 {
     struct node nodes[WORKER_LIMIT];
-    if (team->size == 1 || !staff_nodes(loads, numa_homes_to_run_on(), team->size, nodes))
+    if (team->size == 1)
+        return;
+    struct node_demand demands[MAX_NODES] = {0};
+    team->processors = processors_of(0);
+    for (uint8_t home = 0; home < numa_home_count(); home++) {
+        const cpu_set_t there = numa_processors_of((struct node){home}, &team->processors);
+        demands[home] = (struct node_demand){loads[home], (size_t)CPU_COUNT(&there)};
+    }
+    if (!staff_nodes(demands, team->size, nodes))
         return;
     team->is_spread = true;
     for (size_t worker = 0; worker < team->size; worker++)
@@ -52,31 +58,32 @@ void team_spread(struct team *team, const size_t loads[MAX_NODES], bool steals_a
         form_crews(team);
 }
 
-static void bind_to(struct node_set nodes)
-{
-    if (nodes.bits != bound_to.bits && numa_run_on(nodes))
-        bound_to = nodes;
-}
-
 struct run {
     const struct team *team;
     team_job *job;
     void *context;
 };
 
+/* A helper stays bound until its next seat. The caller has other work, unless someone has moved it
+ * meanwhile, as taskset does. */
 static void take_seat(size_t worker, void *context)
 {
     const struct run *const run = context;
-    const struct seat seat = run->team->seats[worker];
-    if (run->team->is_spread)
-        bind_to(only_node(seat.node));
+    const struct team *const team = run->team;
+    const struct seat seat = team->seats[worker];
+    if (!team->is_spread) {
+        run->job(seat, run->context);
+        return;
+    }
+    const cpu_set_t on_node = numa_processors_of(seat.node, &team->processors);
+    if (!is_running_on(&on_node))
+        run_on(&on_node);
     run->job(seat, run->context);
+    if (worker == 0 && is_running_on(&on_node))
+        run_on(&team->processors);
 }
 
-/* The helpers stay bound until their next seat. The caller has other work. */
 void team_run(struct team *team, team_job *job, void *context)
 {
     workers_run(team->size, take_seat, &(struct run){team, job, context});
-    if (team->is_spread)
-        bind_to(ALL_NODES);
 }

@@ -4,6 +4,8 @@
 #include "base/node.h"
 #include "trace/workers.h"
 
+#include <sched.h>
+
 /* Workers that take work from each other and from no one else. So each crew ends by itself. */
 struct crew {
     _Alignas(CACHE_LINE) struct node_set reach; /* the lists of a queue that it serves */
@@ -22,6 +24,7 @@ struct seat {
 struct team {
     size_t size;
     bool is_spread;
+    cpu_set_t processors; /* if so, the caller's: workers use no others */
     struct seat seats[WORKER_LIMIT];
     struct crew crews[WORKER_LIMIT];
 };

@@ -78,16 +78,25 @@ static size_t relocations_in(struct follower *follower, struct moment *now, size
     return relocations;
 }
 
+/* Of 300 samples each. */
+static struct use_counts trace_of(struct use_share loose, size_t placed_remote, size_t stale)
+{
+    return (struct use_counts){
+        1, {300, loose.remote + placed_remote}, loose, {300 - loose.samples, placed_remote}, stale};
+}
+
 static void only_objects_that_may_leave_call_for_a_relocation(void **state)
 {
     struct follower follower = {0};
     struct moment now = {1};
-    assert_int_equal(relocations_in(&follower, &now, 1000, (struct use_counts){1, 300, 150, 0, 0}), 0);
+    const struct use_share none = {0};
+    assert_int_equal(relocations_in(&follower, &now, 1000, trace_of(none, 150, 0)), 0);
     assert_true(follower.sees_remote_use);
-    assert_int_equal(relocations_in(&follower, &now, 4, (struct use_counts){1, 300, 150, 30, 0}), 1);
-    assert_int_equal(relocations_in(&follower, &now, 40, (struct use_counts){1, 300, 0, 0, 300}), 0);
+    assert_int_equal(
+        relocations_in(&follower, &now, 8, trace_of((struct use_share){30, 30}, 120, 0)), 1);
+    assert_int_equal(relocations_in(&follower, &now, 40, trace_of(none, 0, 300)), 0);
     assert_true(follower_is_busy(&follower, now));
-    assert_int_equal(relocations_in(&follower, &now, 4, (struct use_counts){1, 300, 0, 0, 0}), 0);
+    assert_int_equal(relocations_in(&follower, &now, 8, trace_of(none, 0, 0)), 0);
     assert_false(follower_is_busy(&follower, now));
 }
 
@@ -95,19 +104,32 @@ static void futile_relocations_grow_rare_but_a_new_phase_is_served(void **state)
 {
     struct follower follower = {0};
     struct moment now = {1};
-    assert_in_range(relocations_in(&follower, &now, 2400, (struct use_counts){1, 300, 60, 60, 0}), 2, 6);
-    assert_int_equal(relocations_in(&follower, &now, 4, (struct use_counts){1, 300, 300, 300, 0}), 1);
+    assert_in_range(
+        relocations_in(&follower, &now, 2400, trace_of((struct use_share){60, 60}, 0, 0)), 2, 6);
+    assert_int_equal(
+        relocations_in(&follower, &now, 8, trace_of((struct use_share){300, 300}, 0, 0)), 1);
+}
+
+/* Ten minutes in which new objects keep joining a table that two nodes share. */
+static void new_objects_among_shared_ones_are_seldom_sorted(void **state)
+{
+    struct follower follower = {0};
+    struct moment now = {1};
+    assert_in_range(
+        relocations_in(&follower, &now, 24000, trace_of((struct use_share){100, 50}, 100, 0)), 1,
+        4);
 }
 
 static void workers_go_where_the_load_is(void **state)
 {
-    const size_t loads[MAX_NODES] = {100, 0, 310, 1};
+    struct node_demand demands[MAX_NODES] = {{100, 8}, {0, 8}, {310, 8}, {1, 8}, {1000, 0}};
     struct node nodes[4];
-    assert_true(staff_nodes(loads, ALL_NODES, 4, nodes));
+    assert_true(staff_nodes(demands, 4, nodes));
     assert_memory_equal(nodes, ((struct node[]){{0}, {2}, {2}, {2}}), sizeof nodes);
-    assert_true(staff_nodes(loads, only_node((struct node){3}), 2, nodes));
-    assert_memory_equal(nodes, ((struct node[]){{3}, {3}}), 2 * sizeof *nodes);
-    assert_false(staff_nodes(loads, only_node((struct node){1}), 2, nodes));
+    demands[2].processors = 2;
+    assert_true(staff_nodes(demands, 4, nodes));
+    assert_memory_equal(nodes, ((struct node[]){{0}, {0}, {2}, {2}}), sizeof nodes);
+    assert_false(staff_nodes((struct node_demand[MAX_NODES]){{5, 0}, {0, 5}}, 2, nodes));
 }
 
 static void auto_picks_a_scheme_by_heap_size(void **state)
@@ -126,6 +148,7 @@ int main(void)
         cmocka_unit_test(patience_outgrows_a_ping_pong),
         cmocka_unit_test(only_objects_that_may_leave_call_for_a_relocation),
         cmocka_unit_test(futile_relocations_grow_rare_but_a_new_phase_is_served),
+        cmocka_unit_test(new_objects_among_shared_ones_are_seldom_sorted),
         cmocka_unit_test(workers_go_where_the_load_is),
         cmocka_unit_test(auto_picks_a_scheme_by_heap_size),
     };

@@ -131,6 +131,32 @@ static void shared_objects_do_not_bounce(char **arguments)
     on_every_node(share_everything);
 }
 
+enum {
+    LARGE_SLOTS = 2 * MIB /* more than moves at once */
+};
+
+static void read_slots_unless_on_node_0(int node)
+{
+    for (const double end = seconds_now() + PATIENCE_SECONDS; node != 0 && node_of(table) == 0;) {
+        CHECK(seconds_now() < end);
+        for (size_t i = 0; i < LARGE_SLOTS; i += 64)
+            CHECK(hh_load(&table[i]));
+    }
+}
+
+static void a_large_object_goes_to_one_of_its_users(char **arguments)
+{
+    (void)arguments;
+    run_on_node(0);
+    table = hh_new_refs(LARGE_SLOTS);
+    for (size_t i = 0; i < LARGE_SLOTS; i += 64)
+        hh_store(&table[i], table);
+    on_every_node(read_slots_unless_on_node_0);
+    for (size_t i = 0; i < LARGE_SLOTS; i += 4096)
+        CHECK(node_of(&table[i]) == node_of(table));
+    CHECK(stats_now().bytes_followed < LARGE_SLOTS * sizeof(hh_ref) / 2 * 3);
+}
+
 static size_t cells_to_fill;
 
 /* Reading a new page first, as cell_new does, costs an interrupt on every processor. */
@@ -216,6 +242,7 @@ int main(int argc, char **argv)
         SCENARIO(objects_follow_a_thread_there_and_back),
         SCENARIO(objects_that_shared_a_page_part_ways),
         SCENARIO(shared_objects_do_not_bounce),
+        SCENARIO(a_large_object_goes_to_one_of_its_users),
         SCENARIO(the_collector_keeps_objects_on_their_nodes),
         SCENARIO(frozen_objects_go_to_the_cold_node_and_come_back),
     };

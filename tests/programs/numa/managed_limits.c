@@ -61,32 +61,69 @@ static void a_full_node_spills_over(char **arguments)
     CHECK(spilled > 0 && spilled < count);
 }
 
-/* The process is kept to node 1, as by taskset, though its heap is shared by two workers. */
-static void workers_keep_to_the_programs_processors(char **arguments)
+/* Returns how many threads there are. */
+static size_t keep_threads_to_processor_1(bool only_checks)
 {
-    (void)arguments;
-    run_on_node(1);
-    it_works_all_the_same(NULL);
     DIR *const tasks = opendir("/proc/self/task");
     size_t threads = 0;
     for (const struct dirent *task; (task = readdir(tasks));) {
-        cpu_set_t processors;
+        cpu_set_t wanted = {0};
+        cpu_set_t found;
+        CPU_SET(1, &wanted);
         const pid_t id = (pid_t)strtol(task->d_name, NULL, 10);
-        CHECK(sched_getaffinity(id, sizeof processors, &processors) == 0);
-        CHECK(CPU_COUNT(&processors) == 1 && CPU_ISSET(1, &processors));
+        CHECK(only_checks || sched_setaffinity(id, sizeof wanted, &wanted) == 0);
+        CHECK(sched_getaffinity(id, sizeof found, &found) == 0 && CPU_EQUAL(&found, &wanted));
         threads += id > 0;
     }
     closedir(tasks);
-    CHECK(threads >= 3);
+    return threads;
+}
+
+static hh_ref *tables[MOST_HOMES];
+
+static void make_table(int node)
+{
+    tables[node] = table_new(4 * KIB);
+}
+
+/* As after taskset -a -p, with data on every node. */
+static void workers_keep_to_the_programs_processors(char **arguments)
+{
+    (void)arguments;
+    on_every_node(make_table);
+    collect();
+    keep_threads_to_processor_1(false);
+    collect();
+    CHECK(keep_threads_to_processor_1(true) >= 3);
+}
+
+/* Run with max_heap=32M. Each node in turn replaces all that is live. */
+static void the_limit_holds_for_all_nodes_together(char **arguments)
+{
+    (void)arguments;
+    hh_ref *const shelf = hh_new_refs(300);
+    for (int turn = 0; turn < 2 * home_count(); turn++) {
+        run_on_node(turn % home_count());
+        for (size_t i = 0; i < 300; i++)
+            hh_store(&shelf[i], memset(hh_new_data(60000), 1, 60000));
+    }
+    char status[8 * KIB];
+    const char *const peak =
+        strstr(read_text("/proc/self/status", status, sizeof status), "VmHWM:");
+    CHECK(strtoul(peak + strlen("VmHWM:"), NULL, 10) * KIB < 38 * MIB);
 }
 
 int main(int argc, char **argv)
 {
     (void)argc;
     static const struct scenario scenarios[] = {
-        SCENARIO(bound_to_node_1),         SCENARIO(only_nodes_1_and_3_are_used),
-        SCENARIO(a_memory_policy_decides), SCENARIO(it_works_all_the_same),
-        SCENARIO(a_full_node_spills_over), SCENARIO(workers_keep_to_the_programs_processors),
+        SCENARIO(bound_to_node_1),
+        SCENARIO(only_nodes_1_and_3_are_used),
+        SCENARIO(a_memory_policy_decides),
+        SCENARIO(it_works_all_the_same),
+        SCENARIO(the_limit_holds_for_all_nodes_together),
+        SCENARIO(a_full_node_spills_over),
+        SCENARIO(workers_keep_to_the_programs_processors),
     };
     return RUN_SCENARIO(argv, scenarios);
 }
