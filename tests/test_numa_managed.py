@@ -69,7 +69,7 @@ def commands_for(name, build, build_managed):
         "tier": command(following, "frozen_objects_go_to_the_cold_node_and_come_back", "4",
                         options="cold_storage=node:4,cold_after=1h"),
         "large": command(following, "a_large_object_goes_to_one_of_its_users"),
-        "limit": command(limits, "the_limit_holds_for_all_nodes_together", options="max_heap=32M"),
+        "limit": command(limits, "the_limit_holds_for_all_nodes_together"),
         "cpuset": shell(IN_CPUSET, limits, "only_nodes_1_and_3_are_used"),
     }
 

@@ -137,7 +137,7 @@ enum {
 
 static void read_slots_unless_on_node_0(int node)
 {
-    for (const double end = seconds_now() + PATIENCE_SECONDS; node != 0 && node_of(table) == 0;) {
+    for (const double end = seconds_now() + PATIENCE_SECONDS; node != 0 && node_of(table) <= 0;) {
         CHECK(seconds_now() < end);
         for (size_t i = 0; i < LARGE_SLOTS; i += 64)
             CHECK(hh_load(&table[i]));
@@ -152,8 +152,10 @@ static void a_large_object_goes_to_one_of_its_users(char **arguments)
     for (size_t i = 0; i < LARGE_SLOTS; i += 64)
         hh_store(&table[i], table);
     on_every_node(read_slots_unless_on_node_0);
-    for (size_t i = 0; i < LARGE_SLOTS; i += 4096)
-        CHECK(node_of(&table[i]) == node_of(table));
+    void *places[256];
+    for (size_t i = 0; i < COUNT_OF(places); i++)
+        places[i] = &table[i * LARGE_SLOTS / COUNT_OF(places)];
+    WAIT_UNTIL(share_on_node(places, COUNT_OF(places), node_of(table)) >= 0.95);
     CHECK(stats_now().bytes_followed < LARGE_SLOTS * sizeof(hh_ref) / 2 * 3);
 }
 

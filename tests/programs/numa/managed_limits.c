@@ -2,6 +2,7 @@
 #include "crowd.h"
 
 #include <linux/mempolicy.h>
+#include <sys/mman.h>
 
 /* As numactl does. */
 static void bound_to_node_1(char **command)
@@ -79,11 +80,10 @@ static size_t keep_threads_to_processor_1(bool only_checks)
     return threads;
 }
 
-static hh_ref *tables[MOST_HOMES];
-
 static void make_table(int node)
 {
-    tables[node] = table_new(4 * KIB);
+    (void)node;
+    hh_handle_new(table_new(4 * KIB));
 }
 
 /* As after taskset -a -p, with data on every node. */
@@ -97,20 +97,34 @@ static void workers_keep_to_the_programs_processors(char **arguments)
     CHECK(keep_threads_to_processor_1(true) >= 3);
 }
 
-/* Run with max_heap=32M. Each node in turn replaces all that is live. */
+static size_t resident_bytes_between(uintptr_t start, uintptr_t end)
+{
+    static unsigned char is_resident[512 * MIB / 4096];
+    const size_t pages = (end - start) / 4096;
+    CHECK(pages <= COUNT_OF(is_resident));
+    CHECK(mincore((void *)(start / 4096 * 4096), pages * 4096, is_resident) == 0);
+    size_t bytes = 0;
+    for (size_t i = 0; i < pages; i++)
+        bytes += is_resident[i] & 1 ? 4096 : 0;
+    return bytes;
+}
+
+/* Each node in turn replaces all that is live. The shelf is the heap's lowest object. */
 static void the_limit_holds_for_all_nodes_together(char **arguments)
 {
     (void)arguments;
+    limit_heap(32 * MIB);
     hh_ref *const shelf = hh_new_refs(300);
+    uintptr_t highest = (uintptr_t)shelf;
     for (int turn = 0; turn < 2 * home_count(); turn++) {
         run_on_node(turn % home_count());
-        for (size_t i = 0; i < 300; i++)
-            hh_store(&shelf[i], memset(hh_new_data(60000), 1, 60000));
+        for (size_t i = 0; i < 300; i++) {
+            void *const data = memset(hh_new_data(60000), 1, 60000);
+            hh_store(&shelf[i], data);
+            highest = (uintptr_t)data > highest ? (uintptr_t)data : highest;
+            CHECK(i % 50 || resident_bytes_between((uintptr_t)shelf, highest) <= 34 * MIB);
+        }
     }
-    char status[8 * KIB];
-    const char *const peak =
-        strstr(read_text("/proc/self/status", status, sizeof status), "VmHWM:");
-    CHECK(strtoul(peak + strlen("VmHWM:"), NULL, 10) * KIB < 38 * MIB);
 }
 
 int main(int argc, char **argv)
