@@ -1,0 +1,2 @@
+# What each processor has of its own.
+arch_sources =
