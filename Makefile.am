@@ -20,6 +20,7 @@ include src/leaks/Makefile.inc
 include src/profile/Makefile.inc
 include src/numa.inc
 include src/Makefile.inc
+include src/os/arch.inc
 include api/Makefile.inc
 include preload/Makefile.inc
 include tools/Makefile.inc

@@ -8,8 +8,9 @@ AM_INIT_AUTOMAKE([1.16 foreign subdir-objects -Wall -Wno-portability tar-ustar])
 AM_SILENT_RULES([yes])
 
 AC_CANONICAL_HOST
-AS_CASE([$host], [x86_64-*-linux-gnu], [],
-        [AC_MSG_ERROR([hotheap needs Linux with glibc on x86-64, not $host])])
+AS_CASE([$host], [x86_64-*-linux-gnu | aarch64-*-linux-gnu], [],
+        [AC_MSG_ERROR([hotheap needs Linux with glibc on x86-64 or aarch64, not $host])])
+AM_CONDITIONAL([AARCH64], [test "$host_cpu" = aarch64])
 
 AC_ARG_ENABLE([debug],
     [AS_HELP_STRING([--enable-debug], [check assertions and the lock order at run time])])
