@@ -183,10 +183,10 @@ static void wait_for_step(uint32_t seen, struct duration at_most, bool is_pacing
         add_relaxed(&counters.paced_ns, (uint64_t)time_between(start, clock_now()).ns);
 }
 
-void collector_wait_for_cycle(struct duration at_most)
+void collector_wait_for_step(struct duration at_most)
 {
     const uint32_t seen = event_count(&step_done);
-    if (pacer_is_in_cycle())
+    if (is_running && (pacer_is_in_cycle() || pacer_wants_cycle(true)))
         wait_for_step(seen, at_most, true);
 }
 
@@ -195,8 +195,9 @@ size_t collector_collect(enum collection collection)
     slow_path_begin();
     lanes_release(&this_mutator);
     slow_path_end();
+    const uint32_t steps = event_count(&step_done);
     if (collection == COLLECT_ROUTINELY && pacer_is_in_cycle()) {
-        collector_wait_for_cycle(milliseconds(60000));
+        wait_for_step(steps, milliseconds(60000), true);
         return excess(heap_limit(), heap_bytes());
     }
 
@@ -218,6 +219,7 @@ static void thread_across_fork(enum fork_stage stage)
         return;
     lock_init(&control_lock, LOCK_COLLECTOR);
     is_running = is_stopping = cannot_collect = false;
+    pacer_reset_in_child();
     kinds_requested = 0;
     tickets_served = tickets_drawn;
     /* Another thread may have stored a reference, and not lived to remember it. */

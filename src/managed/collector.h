@@ -15,8 +15,8 @@ void collector_wake(void);
 uint32_t collector_wakings(void);
 void collector_sleep(uint32_t seen_wakings, struct duration at_most);
 
-/* Returns when the current cycle ends, or sooner. */
-void collector_wait_for_cycle(struct duration at_most);
+/* Returns when the collector has done its current or next piece of work, or sooner. */
+void collector_wait_for_step(struct duration at_most);
 
 /* In rising order of effort. */
 enum collection {

@@ -236,7 +236,7 @@ bool run_cycle(struct cycle_order order)
     eden_defer(may_slide(order));
     pacer_cycle_begins();
     const bool succeeded = collect(order, thread_count(order.is_awaited));
-    pacer_cycle_ends();
+    pacer_cycle_ends(succeeded);
     eden_defer(false);
     return succeeded;
 }

@@ -25,6 +25,8 @@ static _Atomic bool is_in_cycle;
 static _Atomic int64_t delayed_ns; /* in this cycle, over all threads */
 static struct moment cycle_began;
 static bool was_outrun;
+static _Atomic bool has_failed;  /* the latest cycle: waiting for the next may be in vain */
+static _Atomic size_t held_back; /* threads, now */
 
 static size_t spent(void)
 {
@@ -78,26 +80,33 @@ void pacer_count(size_t bytes)
 static void hold_back(size_t bytes)
 {
     const struct duration delay = delay_for(bytes);
-    if (delay.ns > 0) {
-        add_relaxed(&delayed_ns, delay.ns);
-        collector_wait_for_cycle(delay);
-    }
+    if (delay.ns <= 0)
+        return;
+    add_relaxed(&delayed_ns, delay.ns);
+    collector_wait_for_step(delay_among(delay, add_relaxed(&held_back, 1) + 1));
+    sub_relaxed(&held_back, 1);
+}
+
+static bool is_far_past_goal(void)
+{
+    const size_t headroom = budget().headroom;
+    return spent() > headroom + max_size(headroom / 4, 16 * MIB);
 }
 
 void pacer_charge(size_t bytes)
 {
     add_relaxed(&counters.allocated_bytes, bytes);
     pacer_count(bytes);
-    if (load_relaxed(&is_in_cycle))
+    /* Among more busy threads than cores, the collector may be long in starting. */
+    if (load_relaxed(&is_in_cycle) ||
+        (collector_poke(pacer_wants_cycle(false) || needs_warm_pages()) && is_far_past_goal() &&
+         !load_relaxed(&has_failed)))
         hold_back(bytes);
-    else
-        collector_poke(pacer_wants_cycle(false) || needs_warm_pages());
 }
 
 void pacer_hold_back(size_t bytes)
 {
-    const size_t headroom = budget().headroom;
-    if (load_relaxed(&is_in_cycle) && spent() > headroom + max_size(headroom / 4, 16 * MIB))
+    if (load_relaxed(&is_in_cycle) && is_far_past_goal())
         hold_back(bytes);
 }
 
@@ -133,10 +142,16 @@ void pacer_marking_ended(void)
     store_relaxed(&allocated_at_budget_start, allocated_at_marking);
 }
 
-void pacer_cycle_ends(void)
+void pacer_cycle_ends(bool succeeded)
 {
+    store_relaxed(&has_failed, !succeeded);
     was_outrun = load_relaxed(&delayed_ns) > time_between(cycle_began, clock_now()).ns / 4;
     is_in_cycle = false;
+}
+
+void pacer_reset_in_child(void)
+{
+    held_back = 0;
 }
 
 bool pacer_is_in_cycle(void)

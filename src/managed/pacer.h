@@ -27,7 +27,8 @@ void pacer_marking_started(void);
 
 /* Sets the next goal from the live bytes. */
 void pacer_marking_ended(void);
-void pacer_cycle_ends(void);
+void pacer_cycle_ends(bool succeeded);
+void pacer_reset_in_child(void);
 
 bool pacer_is_in_cycle(void);
 

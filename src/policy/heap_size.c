@@ -29,8 +29,7 @@ struct allocation_budget budget_after(struct cycle_outcome outcome, size_t max_h
     return (struct allocation_budget){headroom - runway, headroom};
 }
 
-/* Steps stay short even when many threads are far ahead: only the limit itself makes a thread wait
- * a cycle. */
+/* Steps stay short even when a thread is far ahead. */
 struct duration pacing_delay(double used, double done)
 {
     const double ahead = used - 0.25 - 0.75 * (done < 1 ? done : 1);
@@ -39,6 +38,12 @@ struct duration pacing_delay(double used, double done)
     if (ahead < 0.25)
         return (struct duration){(int64_t)(50e3 + ahead * 3.8e6)};
     return milliseconds(ahead < 1 ? 1 : ahead < 8 ? (int64_t)ahead + 1 : 8);
+}
+
+/* Two threads are what the delays were made for. */
+struct duration delay_among(struct duration delay, size_t threads)
+{
+    return (struct duration){delay.ns * (int64_t)max_size(threads / 2, 1)};
 }
 
 /* From 2% of the time down to 0.5%. */

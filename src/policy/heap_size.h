@@ -29,6 +29,9 @@ struct allocation_budget budget_after(struct cycle_outcome outcome, size_t max_h
  * allocated, and `done` the share of its marking. */
 struct duration pacing_delay(double used, double done);
 
+/* That delay when so many threads are being held back, so that together they allocate no faster. */
+struct duration delay_among(struct duration delay, size_t threads);
+
 /* How long to let pass with no cycle before looking for garbage all the same. `cost` is the length
  * of the latest cycle, and `futile` how many such looks in a row have found little. */
 struct duration census_interval(struct duration cost, unsigned futile);

@@ -6,7 +6,7 @@ include tests/bench/leaks/Makefile.inc
 bench_programs = $(leak_bench_programs) \
 	bin/bench/micro bin/bench/launch bin/bench/malloc-owner bin/bench/half-hot \
 	bin/bench/nothing bin/bench/managed-hotheap bin/bench/managed-malloc bin/bench/managed-bdwgc
-bench_programs += bin/bench/hot-shares
+bench_programs += bin/bench/hot-shares bin/bench/scale
 EXTRA_PROGRAMS = $(bench_programs)
 CLEANFILES += $(bench_programs)
 
@@ -23,6 +23,10 @@ bin_bench_hot_shares_CFLAGS = $(bench_cflags) -fno-optimize-sibling-calls
 bin_bench_hot_shares_SOURCES = tests/bench/programs/hot_shares.c
 bin_bench_nothing_CFLAGS = $(bench_cflags)
 bin_bench_nothing_SOURCES = tests/bench/programs/nothing.c
+bin_bench_scale_CFLAGS = $(bench_cflags)
+bin_bench_scale_SOURCES = tests/bench/programs/scale.c
+bin_bench_scale_LDFLAGS = -no-install
+bin_bench_scale_LDADD = libhotheap.la
 bin_bench_launch_SOURCES = tests/bench/programs/launch.c
 bin_bench_malloc_owner_SOURCES = tests/bench/programs/malloc_owner.c
 

@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench import arguments, machine, markdown
+from bench import arguments, charts, machine, markdown
 from bench.contenders import verify
 from bench.model import BenchError, Workspace
 from bench.rounds import run_suite
@@ -21,6 +21,8 @@ def run_plan(plan: arguments.Plan, workspace: Workspace) -> bool:
         if contenders := [c for c in lineup if suite.has_peers or not c.is_peer]:
             results = run_suite(workspace, suite, contenders)
             print(f"\n{markdown.section(suite, results, contenders)}", flush=True)
+            if plan.charts:
+                charts.draw(plan.charts, suite, results, contenders)
             succeeded &= not results.failures
     return succeeded
 

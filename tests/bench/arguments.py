@@ -15,6 +15,7 @@ class Plan:
     build: Path
     suites: Sequence[Suite]
     contenders: Sequence[Contender]
+    charts: Path | None
 
 
 def named_value(text: str) -> tuple[str, str]:
@@ -49,6 +50,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="add another build of libhotheap-preload.so as a contender")
     add("--options", type=named_value, action="append", default=[], metavar="NAME=OPTIONS",
         help="add this build with these HOTHEAP_OPTIONS as a contender")
+    add("--charts", type=Path, metavar="FOLDER", help="draw each suite's times and memory there")
     return parser
 
 
@@ -90,6 +92,6 @@ def parse() -> Plan:
     build = flags.build.resolve()
     try:
         suites = select_suites(flags.names, flags.rounds)
-        return Plan(build, suites, select_contenders(flags, build))
+        return Plan(build, suites, select_contenders(flags, build), flags.charts)
     except ValueError as error:
         parser.error(str(error))

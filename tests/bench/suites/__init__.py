@@ -2,7 +2,7 @@
 
 from bench.suites import (
     cold, compaction, configurations, layout, leaks, load_sites, micro, numa, pageout, pauses,
-    profile, programs, reports, sensor, startup, touched, young,
+    profile, programs, reports, scale, sensor, startup, touched, young,
 )
 
 SUITES = (
@@ -27,4 +27,5 @@ SUITES = (
     numa.COUNTS,
     numa.TIMES,
     reports.SUITE,
+    scale.SUITE,
 )
