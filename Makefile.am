@@ -7,7 +7,7 @@ LIBRARY_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden -fno-plt -fno-math-errno
 
 # Binding now keeps the loader out of malloc and out of signal handlers.
 LIBRARY_LDFLAGS = -no-undefined -Wl,-z,now -Wl,-z,nodelete -Wl,-z,defs \
-	-Wl,$(ZSTD_ARCHIVE)
+	-Wl,$(ZSTD_ARCHIVE) -Wl,--exclude-libs,libzstd.a
 
 lib_LTLIBRARIES =
 EXTRA_DIST = README.md docs build-aux tools/quickstart .clang-format .clang-tidy
@@ -29,12 +29,13 @@ include tools/page.inc
 include tools/live.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
+include build-aux/Makefile.inc
 
 # libtool's own files are of no use once the libraries are installed.
 install-exec-hook:
 	cd $(DESTDIR)$(libdir) && rm -f $(lib_LTLIBRARIES)
 uninstall-hook:
-	cd $(DESTDIR)$(libdir) && rm -f libhotheap-preload.so libhotheap.so*
+	cd $(DESTDIR)$(libdir) && rm -f libhotheap-preload.so libhotheap.so* pkgconfig/hotheap.pc
 
 # Formatting, static analysis, and the compiler as a type checker.
 .PHONY: lint

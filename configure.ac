@@ -60,5 +60,5 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
 AC_ARG_VAR([PYTHON], [the Python 3 that runs the tests and benchmarks])
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
 
-AC_CONFIG_FILES([Makefile api/hotheap.pc])
+AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -1,6 +1,14 @@
 include_HEADERS = include/hotheap.h
-pkgconfigdir = $(libdir)/pkgconfig
-pkgconfig_DATA = api/hotheap.pc
+
+# Written only now, since make install may be given other folders than configure was.
+install-data-local:
+	$(MKDIR_P) '$(DESTDIR)$(libdir)/pkgconfig'
+	printf '%s=%s\n' prefix '$(prefix)' version '$(VERSION)' \
+		libdir '$(patsubst $(prefix)/%,$${prefix}/%,$(libdir))' \
+		includedir '$(patsubst $(prefix)/%,$${prefix}/%,$(includedir))' | \
+		cat - $(srcdir)/api/hotheap.pc.in >'$(DESTDIR)$(libdir)/pkgconfig/hotheap.pc'
+	chmod 644 '$(DESTDIR)$(libdir)/pkgconfig/hotheap.pc'
+EXTRA_DIST += api/hotheap.pc.in
 
 # The entry points of hotheap.h, which both libraries have.
 noinst_LTLIBRARIES += libapi.la

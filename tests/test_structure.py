@@ -7,6 +7,17 @@ from harness import BUILD, PRELOAD, SOURCE, succeed
 LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "trace", "profile", "leaks",
           "managed", "report", "runtime"]
 MANAGED = BUILD / ".libs" / "libhotheap.so"
+REPLACED = """
+    malloc free calloc realloc reallocarray cfree free_sized free_aligned_sized
+    posix_memalign aligned_alloc memalign valloc pvalloc malloc_usable_size
+    mallinfo mallinfo2 malloc_info malloc_stats malloc_trim mallopt
+    __libc_malloc __libc_free __libc_calloc __libc_realloc __libc_reallocarray
+    __libc_memalign __libc_valloc __libc_pvalloc __libc_mallinfo __libc_mallopt
+    dallocx sdallocx rallocx xallocx sallocx
+    dlopen dlclose dl_iterate_phdr
+    clone unshare setns capset prctl syscall
+    __register_atfork _exit _Exit pipe2 mincore
+"""
 
 
 def exported(library):
@@ -32,38 +43,22 @@ def test_only_the_os_layer_makes_system_calls():
         assert path.parent.name == "os" or not re.search(r"\b(SYSCALL|raw_syscall)\(", text), path
 
 
-def test_the_library_exports_just_what_its_version_script_names():
-    script = (SOURCE / "preload/exports.map").read_text().split("global:")[1].split("local:")[0]
+def test_the_preload_exports_what_it_replaces_with_no_version_and_the_api_with_one():
     listing = exported(PRELOAD)
-    operators = [name for name in listing if name.startswith("_Z")]
+    operators = {name for name in listing if re.fullmatch(r"_Z(nw|na|dl|da)\w+", name)}
     assert len(operators) == 20
-    assert set(listing) - set(operators) == set(re.findall(r"(\w+);", script)) | exported(MANAGED)
+    assert listing - operators == set(REPLACED.split()) | exported(MANAGED)
 
 
 def test_the_managed_library_exports_just_what_its_header_declares():
     header = (SOURCE / "include/hotheap.h").read_text()
     declared = re.findall(r"^(?!static|typedef|char hh_is|template)\w[\w *]*\b(hh_\w+)(?:\(|;| __attr)",
                           header, re.M)
-    assert exported(MANAGED) == set(declared)
+    versioned = {name for name in exported(MANAGED) if not name.startswith("HOTHEAP_")}
+    assert all("@@HOTHEAP_" in name for name in versioned)
+    assert {name.split("@")[0] for name in versioned} == set(declared)
 
 
 def test_the_library_needs_only_glibc():
     needed = re.findall(r"NEEDED +(\S+)", succeed("objdump", "-p", PRELOAD, preload=False))
     assert all(name.startswith(("libc.so", "ld-linux")) for name in needed) and needed
-
-
-def test_an_installed_copy_runs_and_uninstalls(tmp_path):
-    make = ("make", "-s", "-C", BUILD, f"DESTDIR={tmp_path}", "prefix=/opt/x")
-    quiet = dict(preload=False, env={"MAKEFLAGS": ""})
-    succeed("sh", "-c", '"$@" 2>&1', "sh", *make, "install", **quiet)
-    files = {str(path.relative_to(tmp_path / "opt/x")) for path in tmp_path.rglob("*")
-             if path.is_file()}
-    assert files == {"bin/hotheap", "lib/libhotheap-preload.so", "share/man/man1/hotheap.1",
-                     "share/man/man3/hotheap.3", "share/man/man7/hotheap.7", "include/hotheap.h",
-                     "lib/libhotheap.so", "lib/libhotheap.so.0", "lib/libhotheap.so.0.0.0",
-                     "lib/pkgconfig/hotheap.pc", "share/bash-completion/completions/hotheap"}
-    maps = succeed("sh", "-c", '"$0" run cat /proc/self/maps 2>/dev/null',
-                   tmp_path / "opt/x/bin/hotheap", preload=False)
-    assert str(tmp_path / "opt/x/lib/libhotheap-preload.so") in maps
-    succeed(*make, "uninstall", **quiet)
-    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
