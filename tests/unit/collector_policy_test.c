@@ -36,6 +36,8 @@ TEST(pacing_comes_in_small_steps)
     assert_in_range(pacing_delay(0.5, 0.2).ns, 1, 1000000);
     assert_int_equal(pacing_delay(1.2, 0).ns, 1000000);
     assert_int_equal(pacing_delay(100, 0).ns, 8000000);
+    assert_int_equal(delay_among(milliseconds(1), 2).ns, 1000000);
+    assert_int_equal(delay_among(milliseconds(1), 100).ns, 50000000);
 }
 
 TEST(a_census_takes_a_small_share_of_the_time)

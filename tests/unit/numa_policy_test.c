@@ -13,7 +13,7 @@ static void see(struct cohort_tenancy *tenancy, size_t traces, bool by_home, boo
     }
 }
 
-static void pages_leave_only_after_a_lasting_change(void **state)
+TEST(pages_leave_only_after_a_lasting_change)
 {
     struct cohort_tenancy tenancy = {0};
     see(&tenancy, 15, false, true);
@@ -25,7 +25,7 @@ static void pages_leave_only_after_a_lasting_change(void **state)
     assert_false(is_up_for_sorting(&tenancy));
 }
 
-static void shared_pages_stay_unless_they_were_private(void **state)
+TEST(shared_pages_stay_unless_they_were_private)
 {
     struct cohort_tenancy tenancy = {0};
     see(&tenancy, 100000, true, true);
@@ -35,7 +35,7 @@ static void shared_pages_stay_unless_they_were_private(void **state)
     assert_true(is_up_for_sorting(&tenancy));
 }
 
-static void shared_pages_are_sorted_again_when_their_owner_moves(void **state)
+TEST(shared_pages_are_sorted_again_when_their_owner_moves)
 {
     struct cohort_tenancy tenancy = {0};
     for (size_t trace = 0; trace < 16; trace++) {
@@ -47,7 +47,7 @@ static void shared_pages_are_sorted_again_when_their_owner_moves(void **state)
 }
 
 /* Two nodes take turns of 100 traces each. */
-static void patience_outgrows_a_ping_pong(void **state)
+TEST(patience_outgrows_a_ping_pong)
 {
     struct cohort_tenancy tenancy = {0};
     size_t node = 0;
@@ -85,7 +85,7 @@ static struct use_counts trace_of(struct use_share loose, size_t placed_remote, 
         1, {300, loose.remote + placed_remote}, loose, {300 - loose.samples, placed_remote}, stale};
 }
 
-static void only_objects_that_may_leave_call_for_a_relocation(void **state)
+TEST(only_objects_that_may_leave_call_for_a_relocation)
 {
     struct follower follower = {0};
     struct moment now = {1};
@@ -100,7 +100,7 @@ static void only_objects_that_may_leave_call_for_a_relocation(void **state)
     assert_false(follower_is_busy(&follower, now));
 }
 
-static void futile_relocations_grow_rare_but_a_new_phase_is_served(void **state)
+TEST(futile_relocations_grow_rare_but_a_new_phase_is_served)
 {
     struct follower follower = {0};
     struct moment now = {1};
@@ -111,7 +111,7 @@ static void futile_relocations_grow_rare_but_a_new_phase_is_served(void **state)
 }
 
 /* Ten minutes in which new objects keep joining a table that two nodes share. */
-static void new_objects_among_shared_ones_are_seldom_sorted(void **state)
+TEST(new_objects_among_shared_ones_are_seldom_sorted)
 {
     struct follower follower = {0};
     struct moment now = {1};
@@ -120,7 +120,7 @@ static void new_objects_among_shared_ones_are_seldom_sorted(void **state)
         4);
 }
 
-static void workers_go_where_the_load_is(void **state)
+TEST(workers_go_where_the_load_is)
 {
     struct node_demand demands[MAX_NODES] = {{100, 8}, {0, 8}, {310, 8}, {1, 8}, {1000, 0}};
     struct node nodes[4];
@@ -132,7 +132,7 @@ static void workers_go_where_the_load_is(void **state)
     assert_false(staff_nodes((struct node_demand[MAX_NODES]){{5, 0}, {0, 5}}, 2, nodes));
 }
 
-static void auto_picks_a_scheme_by_heap_size(void **state)
+TEST(auto_picks_a_scheme_by_heap_size)
 {
     assert_int_equal(scheme_for(SCHEME_AUTO, 100 * MIB), SCHEME_HYBRID);
     assert_int_equal(scheme_for(SCHEME_AUTO, 3 * GIB), SCHEME_AGGRESSIVE);
