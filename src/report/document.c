@@ -5,6 +5,7 @@
 #include "report/frames.h"
 #include "report/leaks.h"
 #include "report/managed.h"
+#include "report/numa.h"
 #include "sense/demotion.h"
 #include "sense/huge_runs.h"
 #include "sense/page_out.h"
@@ -238,6 +239,7 @@ void document_write(struct json_writer *json, const struct document *document)
     write_sensor(json, document);
     write_collections(json);
     write_managed_heap(json);
+    write_numa(json);
     write_page_out(json);
     write_notes(json);
     json_open_list(json, "modules");

@@ -3,6 +3,7 @@
 #include "profile/profile.h"
 #include "profile/touches.h"
 #include "report/frames.h"
+#include "report/numa.h"
 #include "sense/verdicts.h"
 
 /* Not on the stack, which at exit may be a signal handler's. */
@@ -66,6 +67,8 @@ static bool add_up(const struct site_groups *groups)
         add_touchers(&sum.threads, &touches->threads);
         sum.utilisation.share += touches->utilisation.share * touches->utilisation.pages;
         sum.utilisation.pages += touches->utilisation.pages;
+        sum.remoteness.samples += touches->remoteness.samples;
+        sum.remoteness.remote += touches->remoteness.remote;
     }
     return is_watched;
 }
@@ -121,6 +124,7 @@ void write_site_use(struct json_writer *json, const struct site_groups *now,
         json_fraction(json, "page_utilisation", sum.utilisation.share / sum.utilisation.pages);
     else
         json_null(json, "page_utilisation");
+    write_remote(json, sum.remoteness);
     if (!is_watched) {
         json_null(json, "touches");
         return;

@@ -9,6 +9,7 @@
 #include "profile/profile.h"
 #include "report/report.h"
 #include "runtime/leak_chores.h"
+#include "runtime/numa_chores.h"
 #include "runtime/requests.h"
 #include "sense/page_out.h"
 #include "sense/sensor.h"
@@ -87,6 +88,7 @@ struct moment chores_run(bool may_open_files)
         next = earlier(next, first_report);
         const struct moment burst = page_out_some();
         next = burst.ns ? earlier(next, burst) : next;
+        next = numa_chores_run(next);
     }
     if (may_open_files && settings.sensor == SENSOR_MPROTECT)
         next = earlier(next, profile_watch(due.window));
@@ -114,6 +116,7 @@ void chores_reset_in_child(void)
     store_relaxed(&cpu_ns, 0);
     leak_chores_reset_in_child();
     page_out_reset_in_child(); /* while the groups are still known */
+    numa_chores_reset_in_child();
     sensor_reset_in_child();
     profile_reset_in_child();
 }

@@ -13,6 +13,7 @@
 #include "runtime/background.h"
 #include "runtime/chores.h"
 #include "runtime/leak_chores.h"
+#include "runtime/numa_chores.h"
 #include "runtime/requests.h"
 
 #include <errno.h>
@@ -42,6 +43,7 @@ void runtime_start(char *const *arguments, bool serves_malloc)
     if (serves_malloc) {
         tracking_start();
         call_sites_start();
+        numa_chores_start();
         leak_chores_start();
     } else {
         own_pages_stop_recording();
