@@ -2,7 +2,7 @@
 
 enum {
     MOST_CAUTION = 5,
-    FEWEST_GROUP_VOTES = 8,
+    ENOUGH_GROUP_VOTES = 8,
 };
 
 static const double bytes_per_second = 256 * MIB;
@@ -68,9 +68,11 @@ bool standing_add_round(struct standing *standing, struct ballot ballot)
     return true;
 }
 
-bool is_representative(struct ballot ballot, struct hot_share estimate)
+/* A huge page has one vote in every other watch, so a small group may have few. */
+bool is_representative(struct ballot ballot, struct hot_share estimate, size_t live_bytes)
 {
-    return ballot.votes >= FEWEST_GROUP_VOTES && has_group_warmed(estimate);
+    return ballot.votes >= min_size(ENOUGH_GROUP_VOTES, live_bytes / (8 * MIB)) &&
+           has_group_warmed(estimate);
 }
 
 /* Any page of a slab, but not a stray few of a whole run: the processor's caches hold those. */

@@ -34,7 +34,7 @@ struct standing {
 bool standing_add_round(struct standing *standing, struct ballot ballot);
 
 /* Whether a group's ballot speaks also for those of its pages that were not watched. */
-bool is_representative(struct ballot ballot, struct hot_share estimate);
+bool is_representative(struct ballot ballot, struct hot_share estimate, size_t live_bytes);
 
 /* Whether a stretch on the cold tier, or a whole group, is in use again. */
 bool has_stretch_warmed(size_t touched_bytes, size_t length);

@@ -72,12 +72,14 @@ void following_add_vote(const struct span *tripwire, struct node voter, bool is_
         vote(tally_of_chunk(entry->tallies, tripwire->range.start), voter, is_remote);
 }
 
+/* A chunk's and a segment's always may. */
 static bool may_order(const struct tally *tally)
 {
     const size_t group = ((uintptr_t)tally - (uintptr_t)group_tallies) / sizeof *tally;
-    return group >= GROUP_LIMIT ||
-           is_representative(tally->ballot,
-                             verdict_of((struct group_id){(uint16_t)group})->estimate);
+    if (group >= GROUP_LIMIT)
+        return true;
+    const struct verdict *const verdict = verdict_of((struct group_id){(uint16_t)group});
+    return is_representative(tally->ballot, verdict->estimate, verdict->live_bytes);
 }
 
 /* A ballot that may not order a move still counts towards the streak. */
