@@ -6,7 +6,18 @@ enum {
 };
 
 static const double bytes_per_second = 256 * MIB;
-static const double share_of_a_core = 0.1;
+
+/* Shares of one core. */
+static const double moving_budget = 0.25;
+static const double voting_budget = 0.05;
+
+struct duration voting_interval(struct duration usual, struct duration cost, double chance)
+{
+    const int64_t affordable = (int64_t)((double)cost.ns / voting_budget);
+    const int64_t wanted = affordable > milliseconds(1000).ns ? affordable : milliseconds(1000).ns;
+    return (struct duration){
+        (int64_t)((double)(wanted < usual.ns ? wanted : usual.ns) * (0.5 + chance))};
+}
 
 /* Boyer and Moore's majority vote. */
 void ballot_add(struct ballot *ballot, struct node voter, bool is_remote)
@@ -89,6 +100,6 @@ bool has_group_warmed(struct hot_share estimate)
 struct duration time_owed_for_move(size_t bytes, struct duration cpu)
 {
     const double for_bytes = (double)bytes / bytes_per_second * 1e9;
-    const double for_cpu = (double)cpu.ns / share_of_a_core;
+    const double for_cpu = (double)cpu.ns / moving_budget;
     return (struct duration){(int64_t)(for_bytes > for_cpu ? for_bytes : for_cpu)};
 }

@@ -12,6 +12,11 @@ enum {
     SHORTEST_STREAK = 3
 };
 
+/* The time from one watch to the next while pages follow their users: a second if that is cheap
+ * enough, even where the `usual` budget would wait longer. `chance`, from 0 to 1, keeps the
+ * watches from always meeting the same part of a program's cycle. */
+struct duration voting_interval(struct duration usual, struct duration cost, double chance);
+
 /* One round's faults on some memory. All zero to begin with. */
 struct ballot {
     struct node_set voters;

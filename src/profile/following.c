@@ -20,7 +20,6 @@ struct segment_tallies {
     struct tally chunks[SEGMENT_CHUNKS];
 };
 
-static bool is_on;
 static struct tally *group_tallies;
 
 static uint32_t round_number = 1;
@@ -38,7 +37,11 @@ static uint32_t orders_in_tour; /* likewise */
 void following_turn_on(void)
 {
     group_tallies = metadata_allocate(GROUP_LIMIT * sizeof *group_tallies, CACHE_LINE);
-    is_on = group_tallies != NULL;
+}
+
+bool following_is_on(void)
+{
+    return group_tallies != NULL;
 }
 
 static struct tally *tally_of_chunk(struct segment_tallies *tallies, uintptr_t address)
@@ -60,7 +63,7 @@ static void vote(struct tally *tally, struct node voter, bool is_remote)
 
 void following_add_vote(const struct span *tripwire, struct node voter, bool is_remote)
 {
-    if (!is_on)
+    if (!following_is_on())
         return;
     vote(&group_tallies[tripwire->group.index], voter, is_remote);
     struct segment_entry *const entry = segment_entry_of(tripwire->range.start);
@@ -97,7 +100,7 @@ static void close_ballot(struct tally *tally)
 
 void following_review(void)
 {
-    if (!is_on || !has_come(round_end, clock_now()))
+    if (!following_is_on() || !has_come(round_end, clock_now()))
         return;
     while (open_count > 0)
         close_ballot(open_tallies[--open_count]);

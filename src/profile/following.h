@@ -9,6 +9,7 @@
 #include "malloc/spans.h"
 
 void following_turn_on(void);
+bool following_is_on(void);
 
 void following_add_vote(const struct span *tripwire, struct node voter, bool is_remote);
 

@@ -5,6 +5,7 @@
 #include "os/guarded_thread.h"
 #include "os/process.h"
 #include "os/survey.h"
+#include "policy/migration.h"
 #include "policy/schedule.h"
 #include "profile/accesses.h"
 #include "profile/following.h"
@@ -36,6 +37,7 @@ static struct progress {
 } progress;
 
 static int attach_error;
+static struct random generator;
 
 struct profile_statistics profile_statistics(void)
 {
@@ -52,7 +54,10 @@ void profile_attach(void)
 static void pay(struct duration cost)
 {
     progress.statistics.cost.ns += cost.ns;
-    progress.next = moment_after(progress.begun, watch_interval(cost));
+    const struct duration usual = watch_interval(cost);
+    progress.next = moment_after(
+        progress.begun,
+        following_is_on() ? voting_interval(usual, cost, random_fraction(&generator)) : usual);
 }
 
 /* Trails are chosen for being hot, and a whole run is touched more easily than its pages. */
