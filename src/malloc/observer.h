@@ -12,3 +12,6 @@ struct heap_observer {
 };
 
 void observe_heap(const struct heap_observer *observer);
+
+/* Whether a thread that has allocated has yet to exit. */
+bool heap_has_users(void);

@@ -31,6 +31,11 @@ void observe_heap(const struct heap_observer *new_observer)
     observer = new_observer;
 }
 
+bool heap_has_users(void)
+{
+    return allocating_threads > 0;
+}
+
 void report_activity(struct caller caller)
 {
     const struct heap_observer *const listener = observer;
