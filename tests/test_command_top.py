@@ -85,6 +85,10 @@ def test_after_the_program_has_done_this(server, order):
     assert (report["process"]["pid"], held_by(report, "uploads")) == (server.server, 8)
 
 
+def test_a_thread_that_first_allocates_as_the_last_leaves_is_watched(build):
+    assert succeed(build("programs/hazards/relay.c")) == "watched\n"
+
+
 def test_parent_and_child_answer_for_themselves(server):
     server.do("fork_worker", "upload").ready()
     assert held_by(take(server.pid), "uploads") == 0
@@ -141,6 +145,17 @@ def test_readers_do_not_hold_up_each_other(server):
         finally:
             stalled.kill()
     assert len(unnamed_files(server.pid)) <= 3  # the mailbox, an answer, and one under way
+
+
+@pytest.mark.parametrize("spoil", [lambda whole: b"", lambda whole: b"\xff" * len(whole),
+                                   lambda whole: whole[:16] + b"\x7f" * 20 + bytes(4)],
+                         ids=["emptied", "overwritten", "miscounted"])
+def test_a_spoilt_mailbox_is_mended(server, spoil):
+    (mailbox,) = unnamed_files(server.pid).values()
+    whole = wait_until(mailbox.read_bytes)
+    mailbox.write_bytes(spoil(whole))
+    wait_until(lambda: mailbox.read_bytes() == whole)
+    assert held_by(take(server.pid), "sessions") == 64
 
 
 def test_an_answer_is_dropped_after_a_while(server):

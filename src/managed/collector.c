@@ -118,11 +118,26 @@ void collector_resume(void)
     lock_release(&control_lock);
 }
 
-/* Otherwise ours could be the last thread, and keep the process alive. */
+static int start(void)
+{
+    const int error = sandbox_is_confined() ? EPERM : quiet_thread_start(&thread, work);
+    is_running = !error;
+    return error;
+}
+
+/* Ours must not be the last thread, and keep the process alive. One that enlists meanwhile finds
+ * ours running or the lock taken, so we look for it after each release. */
 static void stop_for_now(void)
 {
     collector_suspend();
     collector_resume();
+    for (bool has_heir = false; !has_heir && has_running_mutators();) {
+        lock_acquire(&control_lock);
+        has_heir = has_running_mutators(); /* if so, it will stop ours in its turn */
+        if (has_heir && !is_running)
+            start();
+        lock_release(&control_lock);
+    }
 }
 
 /* Returns false if there is no collector, and none on its way. */
@@ -137,10 +152,7 @@ static bool start_if_stopped(void)
     int error = 0;
     if (!is_running) {
         on_last_mutator_exit(stop_for_now);
-        error = sandbox_is_confined() || this_mutator.is_exiting
-                    ? EPERM
-                    : quiet_thread_start(&thread, work);
-        is_running = !error;
+        error = this_mutator.is_exiting ? EPERM : start();
     }
     if (error)
         note_set(NOTE_NO_THREAD, error);

@@ -28,6 +28,11 @@ void on_last_mutator_exit(void (*function)(void))
     last_exit_function = function;
 }
 
+bool has_running_mutators(void)
+{
+    return running > 0;
+}
+
 struct mutator *next_mutator(const struct mutator *previous)
 {
     struct link *const link = previous ? previous->link.next : mutators.first;

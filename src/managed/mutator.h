@@ -89,5 +89,6 @@ struct mutator *next_mutator(const struct mutator *previous);
 
 /* Called when the last thread that used the heap exits. */
 void on_last_mutator_exit(void (*function)(void));
+bool has_running_mutators(void);
 
 void mutators_across_fork(enum fork_stage stage);

@@ -187,6 +187,14 @@ static struct usage usage_at_peak(const struct document *document, struct site_i
                                                  : (struct usage){0};
 }
 
+/* The samples may add up to less than the site is known to have held. */
+static size_t allocated_bytes_of(const struct document *document, struct site_id id)
+{
+    const size_t most_held = max_size(document->now->sites[id.index].usage.live_bytes,
+                                      usage_at_peak(document, id).live_bytes);
+    return max_size(site_at(id)->allocated_bytes, most_held);
+}
+
 static void write_site(struct json_writer *json, const struct document *document, struct site_id id)
 {
     const struct site_usage *const site = &document->now->sites[id.index];
@@ -194,7 +202,7 @@ static void write_site(struct json_writer *json, const struct document *document
     write_frames(json, site_at(id)->calls, site_at(id)->depth);
     write_usage(json, site->usage);
     write_site_leaks(json, id, site->usage);
-    json_number(json, "allocated_bytes", site_at(id)->allocated_bytes);
+    json_number(json, "allocated_bytes", allocated_bytes_of(document, id));
     json_number(json, "samples", site->samples);
     json_number(json, "probed_pages", (uint64_t)(site->probed_pages + 0.99));
     json_string(json, "placement", main_placement(site));

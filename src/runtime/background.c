@@ -148,20 +148,33 @@ static void on_heap_activity(struct caller caller)
         start_if_wanted();
 }
 
-/* Otherwise ours could be the last thread, and keep the process alive. */
-static void on_last_thread_leaving(void)
+static void stop_for_now(void)
 {
-    if (!may_act())
-        return;
     lock_acquire(&lock);
     stop();
     lock_release(&lock);
 }
 
+/* Ours must not be the last thread, and keep the process alive. One that first allocates meanwhile
+ * finds ours running or the lock taken, so we look for it after each release. */
+static void on_last_thread_leaving(void)
+{
+    if (!may_act())
+        return;
+    stop_for_now();
+    for (bool has_heir = false; !has_heir && heap_has_users() && is_wanted();) {
+        lock_acquire(&lock);
+        has_heir = heap_has_users(); /* if so, it will stop ours in its turn */
+        if (has_heir)
+            start();
+        lock_release(&lock);
+    }
+}
+
 void background_stop_if_main_thread(void)
 {
     if (load_relaxed(&is_running) && may_act() && thread_id() == own_process)
-        on_last_thread_leaving();
+        stop_for_now();
 }
 
 void background_enable(bool serves_malloc)

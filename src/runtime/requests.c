@@ -6,6 +6,7 @@
 #include "report/report.h"
 
 #include <errno.h>
+#include <string.h>
 
 #define LOOK_INTERVAL milliseconds(90) /* a busy collector wakes far more often */
 #define ANSWER_LIFETIME milliseconds(3000)
@@ -59,10 +60,15 @@ static int make_answer(struct duration background_cpu)
     return -draft.error;
 }
 
+/* Mends a mailbox that a reader has spoilt, or that there was no room for. */
 static bool is_asked(void)
 {
     struct mailbox seen;
-    return unnamed_file_read(own.file, &seen, sizeof seen) == 0 && seen.is_asked;
+    if (unnamed_file_read(own.file, &seen, sizeof seen) == 0 &&
+        memcmp(&seen, &own.contents, offsetof(struct mailbox, is_asked)) == 0)
+        return seen.is_asked;
+    publish();
+    return false;
 }
 
 void requests_serve(struct duration background_cpu)
@@ -70,8 +76,6 @@ void requests_serve(struct duration background_cpu)
     if (!own.next_look.ns) {
         own.file = unnamed_file_create();
         own.contents = (struct mailbox){MAILBOX_MAGIC, .answer = -ESTALE};
-        if (own.file >= 0)
-            publish();
     }
     const struct moment now = clock_now();
     if (!has_come(own.next_look, now))

@@ -72,17 +72,9 @@ static void fork_worker(char **arguments)
 
 static void *serve(void *unused);
 
-/* The library's thread ends with the last that has allocated, and starts again with the next. */
-static void *succeed_main(void *main_thread)
-{
-    CHECK(pthread_join((pthread_t)main_thread, NULL) == 0);
-    grow_heap(8 * MIB);
-    return serve(NULL);
-}
-
 static void leave_main(char **arguments)
 {
-    CHECK(pthread_create(&(pthread_t){0}, NULL, succeed_main, (void *)pthread_self()) == 0);
+    CHECK(pthread_create(&(pthread_t){0}, NULL, serve, NULL) == 0);
     pthread_exit(NULL);
 }
 

@@ -168,7 +168,7 @@ char *cause_of_silence(int folder)
                        "/dev/shm or in /tmp");
     return formatted("has no hotheap thread to answer: its heap is too small (the thread starts at "
                      "%zu MiB from malloc or %zu MiB of managed heap, or at once with the options "
-                     "report and report_interval)%s",
+                     "report and report_interval), or the threads that allocated have exited%s",
                      WATCHED_HEAP_BYTES / MIB, CACHE_SIZED_HEAP / MIB,
                      proc_number(folder, "status", "Seccomp:") > 0
                          ? ", or it has installed a seccomp filter"
