@@ -110,7 +110,6 @@ static struct heap *own_heap(void)
     /* Other libraries' constructors allocate before ours runs, and the loader before libc's. */
     if (environ)
         tracking_start();
-    processor_has_changed();
     struct heap *const heap = heap_adopt(current_district());
     if (!heap)
         return NULL;
@@ -137,7 +136,7 @@ static NOINLINE void follow_thread(void)
 /* The unwinder allocates from inside a slow path, which is still using the heap. */
 struct heap *heap_for_allocating(void)
 {
-    if (this_thread.heap && !unwinder_is_starting() && unlikely(processor_has_changed()))
+    if (this_thread.heap && processor_has_changed() && !unwinder_is_starting())
         follow_thread();
     struct heap *const heap = own_heap();
     if (heap && !this_thread.allocates) {

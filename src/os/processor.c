@@ -5,28 +5,31 @@
 #include <errno.h>
 #include <sched.h>
 
-static THREAD_LOCAL int last_processor;
+THREAD_LOCAL int known_processor;
 
-/* With neither rseq nor a vDSO glibc does make the call, which the program's filter may forbid. */
-bool processor_has_changed(void)
+/* With no vDSO glibc does make a system call, which the program's filter may forbid. */
+static bool ask(unsigned *processor, unsigned *node)
 {
     if (sandbox_is_confined())
         return false;
     const int saved_errno = errno;
-    const int before = last_processor;
-    last_processor = sched_getcpu();
+    const bool has_answer = getcpu(processor, node) == 0;
     errno = saved_errno;
-    return last_processor != before;
+    return has_answer;
+}
+
+bool processor_has_changed_slowly(void)
+{
+    unsigned processor;
+    return ask(&processor, NULL) && (int)processor != known_processor;
 }
 
 int processor_node_id(void)
 {
-    unsigned node = 0;
-    if (!sandbox_enter())
+    unsigned processor;
+    unsigned node;
+    if (!ask(&processor, &node))
         return 0;
-    const int saved_errno = errno;
-    getcpu(NULL, &node);
-    errno = saved_errno;
-    sandbox_leave();
+    known_processor = (int)processor;
     return (int)node;
 }
