@@ -18,17 +18,15 @@ include src/trace/Makefile.inc
 include src/managed/Makefile.inc
 include src/leaks/Makefile.inc
 include src/profile/Makefile.inc
-include src/numa.inc
 include src/Makefile.inc
 include src/os/arch.inc
 include api/Makefile.inc
 include preload/Makefile.inc
 include tools/Makefile.inc
-include tools/input.inc
-include tools/page.inc
-include tools/live.inc
+include tools/hotheap/page/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
+include tests/fuzz/Makefile.inc
 include build-aux/Makefile.inc
 
 # libtool's own files are of no use once the libraries are installed.

@@ -14,12 +14,12 @@ noinst_LTLIBRARIES += libruntime.la
 libruntime_la_CFLAGS = $(LIBRARY_CFLAGS) $(JEMALLOC_CFLAGS) $(LIBUNWIND_CFLAGS) $(ZSTD_CFLAGS)
 libruntime_la_LIBADD = liboptions.la
 libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(managed_sources) \
-	$(numa_sources) $(live_sources) \
 	src/base/atomic.h \
 	src/base/bits.h \
 	src/base/fatal.c src/base/fatal.h \
 	src/base/list.h \
 	src/base/lock.c src/base/lock.h \
+	src/base/mailbox.h \
 	src/base/notes.c src/base/notes.h \
 	src/base/range.h \
 	src/base/refuse.h \
@@ -32,18 +32,21 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/late_key.c src/os/late_key.h \
 	src/os/modules.c src/os/modules.h \
 	src/os/numa.c src/os/numa.h \
+	src/os/numa_maps.c src/os/numa_maps.h \
 	src/os/proc.c src/os/proc.h \
 	src/os/process.c src/os/process.h \
+	src/os/processor.c src/os/processor.h \
 	src/os/resources.c src/os/resources.h \
 	src/os/sandbox.c src/os/sandbox.h \
 	src/os/scratch_file.c src/os/scratch_file.h \
 	src/os/side_stack.c src/os/side_stack.h \
+	src/os/swap.c src/os/swap.h \
 	src/os/symbol_redirect.c src/os/symbol_redirect.h \
 	src/os/thread.c src/os/thread.h \
 	src/os/topology.c src/os/topology.h \
+	src/os/unnamed_file.c src/os/unnamed_file.h \
 	src/os/unwind_rule.h \
 	src/os/unwinder.c src/os/unwinder.h \
-	src/os/swap.c src/os/swap.h \
 	src/os/vm.c src/os/vm.h \
 	src/os/whole_file.c src/os/whole_file.h \
 	src/os/x86_64.h \
@@ -53,10 +56,12 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/policy/heap_size.c src/policy/heap_size.h \
 	src/policy/idleness.c src/policy/idleness.h \
 	src/policy/locality.c src/policy/locality.h \
+	src/policy/migration.c src/policy/migration.h \
 	src/policy/paging.c src/policy/paging.h \
 	src/policy/retention.c src/policy/retention.h \
 	src/policy/sampling.c src/policy/sampling.h \
 	src/policy/schedule.c src/policy/schedule.h \
+	src/policy/series.c src/policy/series.h \
 	src/policy/staffing.c src/policy/staffing.h \
 	src/policy/temperature.c src/policy/temperature.h \
 	src/policy/tenancy.c src/policy/tenancy.h \
@@ -64,9 +69,11 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/policy/young.c src/policy/young.h \
 	src/pages/arenas.c src/pages/arenas.h \
 	src/pages/chunks.c src/pages/chunks.h \
+	src/pages/districts.c src/pages/districts.h \
 	src/pages/jemalloc.c src/pages/jemalloc.h \
 	src/pages/mappings.c src/pages/mappings.h \
 	src/pages/metadata.c src/pages/metadata.h \
+	src/pages/migrations.c src/pages/migrations.h \
 	src/pages/page_map.c src/pages/page_map.h \
 	src/pages/supply.c src/pages/supply.h \
 	src/malloc/blocks.c src/malloc/blocks.h \
@@ -90,8 +97,10 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/malloc/thread_heap.c src/malloc/thread_heap.h \
 	src/malloc/upkeep.c src/malloc/upkeep.h \
 	src/sense/accessed_bit.c src/sense/accessed_bit.h \
+	src/sense/cold_tier.c src/sense/cold_tier.h \
 	src/sense/demotion.c src/sense/demotion.h \
 	src/sense/huge_runs.c src/sense/huge_runs.h \
+	src/sense/moves.c src/sense/moves.h \
 	src/sense/page_out.c src/sense/page_out.h \
 	src/sense/probes.c src/sense/probes.h \
 	src/sense/sensor.c src/sense/sensor.h \
@@ -101,16 +110,22 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/trace/workers.c src/trace/workers.h \
 	src/report/document.c src/report/document.h \
 	src/report/frames.c src/report/frames.h \
+	src/report/history.c src/report/history.h \
 	src/report/identity.c src/report/identity.h \
 	src/report/json_writer.c src/report/json_writer.h \
 	src/report/load_sites.c src/report/load_sites.h \
 	src/report/managed.c src/report/managed.h \
+	src/report/numa.c src/report/numa.h \
+	src/report/pauses.c src/report/pauses.h \
 	src/report/report.c src/report/report.h \
 	src/report/snapshot.c src/report/snapshot.h \
+	src/report/timeline.c src/report/timeline.h \
 	src/runtime/background.c src/runtime/background.h \
 	src/runtime/chores.c src/runtime/chores.h \
 	src/runtime/fork.c src/runtime/fork.h \
-	src/runtime/runtime.c src/runtime/runtime.h
+	src/runtime/numa_chores.c src/runtime/numa_chores.h \
+	src/runtime/requests.c src/runtime/requests.h \
+	src/runtime/runtime.c
 
 # jemalloc as one object that shares no name with the program's, and has no constructor.
 jemalloc-private.o: $(JEMALLOC_ARCHIVE) $(srcdir)/build-aux/jemalloc.syms

@@ -13,6 +13,8 @@ profile_sources = \
 	src/os/thread_memory.c src/os/thread_memory.h \
 	src/os/tripwires.c src/os/tripwires.h \
 	src/policy/utilisation.c src/policy/utilisation.h \
+	src/profile/accesses.c src/profile/accesses.h \
+	src/profile/following.c src/profile/following.h \
 	src/profile/layout.c src/profile/layout.h \
 	src/profile/profile.c src/profile/profile.h \
 	src/profile/touches.c src/profile/touches.h \
