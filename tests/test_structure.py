@@ -6,6 +6,8 @@ from harness import BUILD, PRELOAD, SOURCE, succeed
 
 LAYERS = ["base", "os", "policy", "pages", "malloc", "sense", "trace", "profile", "leaks",
           "managed", "report", "runtime"]
+COMMAND_LAYERS = ["support", "document", "symbols", "merge", "analysis", "render", "page", "run",
+                  "top", "doctor"]
 MANAGED = BUILD / ".libs" / "libhotheap.so"
 REPLACED = """
     malloc free calloc realloc reallocarray cfree free_sized free_aligned_sized
@@ -35,6 +37,12 @@ def test_a_layer_includes_only_those_below_it():
         allowed = LAYERS[: LAYERS.index(path.parent.name) + 1]
         if path.parent.name == "policy":
             allowed.remove("os")
+        assert set(re.findall(r'#include "([^/"]*)', text)) <= set(allowed), path
+
+
+def test_a_folder_of_the_command_includes_only_those_below_it():
+    for path, text in sources("tools/hotheap/*/*.[ch]"):
+        allowed = ["base", "os", "policy", *COMMAND_LAYERS[: COMMAND_LAYERS.index(path.parent.name) + 1]]
         assert set(re.findall(r'#include "([^/"]*)', text)) <= set(allowed), path
 
 

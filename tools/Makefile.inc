@@ -5,95 +5,96 @@ EXTRA_DIST += tests/fixtures tests/model
 completiondir = $(datadir)/bash-completion/completions
 dist_completion_DATA = tools/completion/hotheap
 
-bin_hotheap_CPPFLAGS = $(AM_CPPFLAGS) $(LIBDW_CFLAGS) $(JANSSON_CFLAGS) $(ZLIB_CFLAGS) \
+bin_hotheap_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/tools/hotheap \
+	$(LIBDW_CFLAGS) $(JANSSON_CFLAGS) $(ZLIB_CFLAGS) \
 	-DHOTHEAP_BINDIR='"$(bindir)"' -DHOTHEAP_LIBDIR='"$(libdir)"'
 bin_hotheap_LDADD = liboptions.la $(LIBDW_LIBS) $(JANSSON_LIBS) $(LIBIBERTY_LIBS) $(YAJL_LIBS) \
 	$(ZLIB_LIBS)
 bin_hotheap_SOURCES = \
 	src/os/unnamed_file.c \
-	tools/hotheap/advice.c tools/hotheap/advice.h \
-	tools/hotheap/advice_idle.c \
-	tools/hotheap/advice_leaks.c \
-	tools/hotheap/advice_managed.c \
-	tools/hotheap/advisers.h \
-	tools/hotheap/child.c tools/hotheap/child.h \
 	tools/hotheap/commands.h \
-	tools/hotheap/comparison.c tools/hotheap/comparison.h \
-	tools/hotheap/comparison_text.c \
-	tools/hotheap/debug_files.c tools/hotheap/debug_files.h \
-	tools/hotheap/debug_info.c tools/hotheap/debug_info.h \
-	tools/hotheap/destination.c tools/hotheap/destination.h \
 	tools/hotheap/diff_command.c \
-	tools/hotheap/display.c tools/hotheap/display.h \
 	tools/hotheap/doctor_command.c \
-	tools/hotheap/elf_file.c tools/hotheap/elf_file.h \
-	tools/hotheap/flag_table.c tools/hotheap/flag_table.h \
-	tools/hotheap/flags.c tools/hotheap/flags.h \
-	tools/hotheap/function_names.c tools/hotheap/function_names.h \
-	tools/hotheap/harvest.c tools/hotheap/harvest.h \
-	tools/hotheap/heading_text.c \
-	tools/hotheap/identity_map.c tools/hotheap/identity_map.h \
-	tools/hotheap/input.c tools/hotheap/input.h \
-	tools/hotheap/json_output.c tools/hotheap/json_output.h \
-	tools/hotheap/json_reader.c tools/hotheap/json_reader.h \
-	tools/hotheap/leak_check.c tools/hotheap/leak_check.h \
-	tools/hotheap/leak_text.c \
 	tools/hotheap/main.c \
-	tools/hotheap/managed_text.c \
-	tools/hotheap/matching.c tools/hotheap/matching.h \
-	tools/hotheap/memory.c tools/hotheap/memory.h \
-	tools/hotheap/merge.c tools/hotheap/merge.h \
-	tools/hotheap/merge_figures.c tools/hotheap/merge_figures.h \
-	tools/hotheap/merge_rules.c tools/hotheap/merge_rules.h \
-	tools/hotheap/merge_time.c tools/hotheap/merge_time.h \
-	tools/hotheap/module.c tools/hotheap/module.h \
-	tools/hotheap/node_text.c \
-	tools/hotheap/nodes.c tools/hotheap/nodes.h \
-	tools/hotheap/numbering.c tools/hotheap/numbering.h \
-	tools/hotheap/output.c tools/hotheap/output.h \
-	tools/hotheap/peer.c tools/hotheap/peer.h \
-	tools/hotheap/phrases.c tools/hotheap/phrases.h \
-	tools/hotheap/places.c tools/hotheap/places.h \
-	tools/hotheap/preload.c tools/hotheap/preload.h \
-	tools/hotheap/process_facts.c tools/hotheap/process_facts.h \
-	tools/hotheap/program.c tools/hotheap/program.h \
-	tools/hotheap/progress.c tools/hotheap/progress.h \
-	tools/hotheap/protobuf.c tools/hotheap/protobuf.h \
-	tools/hotheap/ranges.c tools/hotheap/ranges.h \
-	tools/hotheap/render.h \
-	tools/hotheap/render_folded.c \
-	tools/hotheap/render_json.c \
-	tools/hotheap/render_pprof.c \
-	tools/hotheap/render_text.c \
-	tools/hotheap/report.c tools/hotheap/report.h \
 	tools/hotheap/report_command.c \
-	tools/hotheap/resolve.c tools/hotheap/resolve.h \
-	tools/hotheap/rows.c tools/hotheap/rows.h \
 	tools/hotheap/run_command.c \
 	tools/hotheap/run_request.c tools/hotheap/run_request.h \
-	tools/hotheap/schema.c tools/hotheap/schema.h \
-	tools/hotheap/schema_document.c \
-	tools/hotheap/schema_keys.c tools/hotheap/schema_keys.h \
-	tools/hotheap/scratch.c tools/hotheap/scratch.h \
-	tools/hotheap/screen.c tools/hotheap/screen.h \
-	tools/hotheap/sections.h \
-	tools/hotheap/sheet.c tools/hotheap/sheet.h \
-	tools/hotheap/site_label.c tools/hotheap/site_label.h \
-	tools/hotheap/site_text.c \
-	tools/hotheap/sorting.c tools/hotheap/sorting.h \
-	tools/hotheap/stacks.c tools/hotheap/stacks.h \
-	tools/hotheap/summary.c tools/hotheap/summary.h \
-	tools/hotheap/suppressions.c tools/hotheap/suppressions.h \
-	tools/hotheap/symbol_table.c tools/hotheap/symbol_table.h \
-	tools/hotheap/terminal.c tools/hotheap/terminal.h \
 	tools/hotheap/top_command.c \
-	tools/hotheap/top_session.c tools/hotheap/top_session.h \
-	tools/hotheap/top_table.c tools/hotheap/top_table.h \
-	tools/hotheap/top_view.c tools/hotheap/top_view.h \
-	tools/hotheap/trial.c tools/hotheap/trial.h \
-	tools/hotheap/trials.h \
-	tools/hotheap/trials_of_memory.c \
-	tools/hotheap/trials_of_runtime.c \
-	tools/hotheap/use_text.c \
-	tools/hotheap/view.c tools/hotheap/view.h \
-	tools/hotheap/wrappers.c tools/hotheap/wrappers.h
+	tools/hotheap/analysis/advice.c tools/hotheap/analysis/advice.h \
+	tools/hotheap/analysis/advice_idle.c \
+	tools/hotheap/analysis/advice_leaks.c \
+	tools/hotheap/analysis/advice_managed.c \
+	tools/hotheap/analysis/advisers.h \
+	tools/hotheap/analysis/comparison.c tools/hotheap/analysis/comparison.h \
+	tools/hotheap/analysis/matching.c tools/hotheap/analysis/matching.h \
+	tools/hotheap/analysis/nodes.c tools/hotheap/analysis/nodes.h \
+	tools/hotheap/analysis/phrases.c tools/hotheap/analysis/phrases.h \
+	tools/hotheap/analysis/places.c tools/hotheap/analysis/places.h \
+	tools/hotheap/analysis/rows.c tools/hotheap/analysis/rows.h \
+	tools/hotheap/analysis/site_label.c tools/hotheap/analysis/site_label.h \
+	tools/hotheap/analysis/stacks.c tools/hotheap/analysis/stacks.h \
+	tools/hotheap/analysis/view.c tools/hotheap/analysis/view.h \
+	tools/hotheap/analysis/wrappers.c tools/hotheap/analysis/wrappers.h \
+	tools/hotheap/doctor/trial.c tools/hotheap/doctor/trial.h \
+	tools/hotheap/doctor/trials.h \
+	tools/hotheap/doctor/trials_of_memory.c \
+	tools/hotheap/doctor/trials_of_runtime.c \
+	tools/hotheap/document/report.c tools/hotheap/document/report.h \
+	tools/hotheap/document/schema.c tools/hotheap/document/schema.h \
+	tools/hotheap/document/schema_document.c \
+	tools/hotheap/document/schema_keys.c tools/hotheap/document/schema_keys.h \
+	tools/hotheap/document/sorting.c tools/hotheap/document/sorting.h \
+	tools/hotheap/merge/merge.c tools/hotheap/merge/merge.h \
+	tools/hotheap/merge/merge_figures.c tools/hotheap/merge/merge_figures.h \
+	tools/hotheap/merge/merge_rules.c tools/hotheap/merge/merge_rules.h \
+	tools/hotheap/merge/merge_time.c tools/hotheap/merge/merge_time.h \
+	tools/hotheap/render/comparison_text.c \
+	tools/hotheap/render/heading_text.c \
+	tools/hotheap/render/leak_text.c \
+	tools/hotheap/render/managed_text.c \
+	tools/hotheap/render/node_text.c \
+	tools/hotheap/render/protobuf.c tools/hotheap/render/protobuf.h \
+	tools/hotheap/render/render.h \
+	tools/hotheap/render/render_folded.c \
+	tools/hotheap/render/render_json.c \
+	tools/hotheap/render/render_pprof.c \
+	tools/hotheap/render/render_text.c \
+	tools/hotheap/render/sections.h \
+	tools/hotheap/render/sheet.c tools/hotheap/render/sheet.h \
+	tools/hotheap/render/site_text.c \
+	tools/hotheap/render/use_text.c \
+	tools/hotheap/run/child.c tools/hotheap/run/child.h \
+	tools/hotheap/run/destination.c tools/hotheap/run/destination.h \
+	tools/hotheap/run/harvest.c tools/hotheap/run/harvest.h \
+	tools/hotheap/run/leak_check.c tools/hotheap/run/leak_check.h \
+	tools/hotheap/run/preload.c tools/hotheap/run/preload.h \
+	tools/hotheap/run/program.c tools/hotheap/run/program.h \
+	tools/hotheap/run/scratch.c tools/hotheap/run/scratch.h \
+	tools/hotheap/run/summary.c tools/hotheap/run/summary.h \
+	tools/hotheap/run/suppressions.c tools/hotheap/run/suppressions.h \
+	tools/hotheap/support/display.c tools/hotheap/support/display.h \
+	tools/hotheap/support/elf_file.c tools/hotheap/support/elf_file.h \
+	tools/hotheap/support/flag_table.c tools/hotheap/support/flag_table.h \
+	tools/hotheap/support/flags.c tools/hotheap/support/flags.h \
+	tools/hotheap/support/identity_map.c tools/hotheap/support/identity_map.h \
+	tools/hotheap/support/input.c tools/hotheap/support/input.h \
+	tools/hotheap/support/json_output.c tools/hotheap/support/json_output.h \
+	tools/hotheap/support/json_reader.c tools/hotheap/support/json_reader.h \
+	tools/hotheap/support/memory.c tools/hotheap/support/memory.h \
+	tools/hotheap/support/numbering.c tools/hotheap/support/numbering.h \
+	tools/hotheap/support/output.c tools/hotheap/support/output.h \
+	tools/hotheap/support/progress.c tools/hotheap/support/progress.h \
+	tools/hotheap/support/terminal.c tools/hotheap/support/terminal.h \
+	tools/hotheap/symbols/debug_files.c tools/hotheap/symbols/debug_files.h \
+	tools/hotheap/symbols/debug_info.c tools/hotheap/symbols/debug_info.h \
+	tools/hotheap/symbols/function_names.c tools/hotheap/symbols/function_names.h \
+	tools/hotheap/symbols/module.c tools/hotheap/symbols/module.h \
+	tools/hotheap/symbols/ranges.c tools/hotheap/symbols/ranges.h \
+	tools/hotheap/symbols/resolve.c tools/hotheap/symbols/resolve.h \
+	tools/hotheap/symbols/symbol_table.c tools/hotheap/symbols/symbol_table.h \
+	tools/hotheap/top/peer.c tools/hotheap/top/peer.h \
+	tools/hotheap/top/process_facts.c tools/hotheap/top/process_facts.h \
+	tools/hotheap/top/screen.c tools/hotheap/top/screen.h \
+	tools/hotheap/top/top_session.c tools/hotheap/top/top_session.h \
+	tools/hotheap/top/top_table.c tools/hotheap/top/top_table.h \
+	tools/hotheap/top/top_view.c tools/hotheap/top/top_view.h

@@ -1,6 +1,6 @@
 /* Text files in any encoding. Text that is saved again as UTF-16 reads the same. */
-#include "../../tools/hotheap/input.h"
 #include "fuzz.h"
+#include "support/input.h"
 
 #include <iconv.h>
 

@@ -1,8 +1,8 @@
 /* Loading, checking, merging, comparing and rendering reports. One that is accepted renders in
  * every format, keeps control characters out of its text, and its JSON is accepted too. */
-#include "../../tools/hotheap/commands.h"
-#include "../../tools/hotheap/elf_file.h"
+#include "commands.h"
 #include "fuzz.h"
+#include "support/elf_file.h"
 
 #include <errno.h>
 #include <jansson.h>

@@ -1,5 +1,5 @@
 /* A file of suppressions, and matching a site against those that it gives. */
-#include "../../tools/hotheap/suppressions.h"
+#include "run/suppressions.h"
 #include "fuzz.h"
 
 static json_t *site;

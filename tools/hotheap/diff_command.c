@@ -1,14 +1,14 @@
 /* hotheap diff: what has changed between two reports. */
 #include "commands.h"
 
-#include "comparison.h"
-#include "flag_table.h"
-#include "json_output.h"
-#include "merge.h"
-#include "output.h"
-#include "render.h"
-#include "report.h"
-#include "terminal.h"
+#include "analysis/comparison.h"
+#include "document/report.h"
+#include "merge/merge.h"
+#include "render/render.h"
+#include "support/flag_table.h"
+#include "support/json_output.h"
+#include "support/output.h"
+#include "support/terminal.h"
 
 #include <stdlib.h>
 

@@ -2,10 +2,10 @@
 #include "commands.h"
 
 #include "base/macros.h"
-#include "flags.h"
-#include "terminal.h"
-#include "trial.h"
-#include "trials.h"
+#include "doctor/trial.h"
+#include "doctor/trials.h"
+#include "support/flags.h"
+#include "support/terminal.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 /* The hotheap command: picks a subcommand. */
 #include "commands.h"
-#include "flags.h"
-#include "memory.h"
-#include "terminal.h"
+#include "support/flags.h"
+#include "support/memory.h"
+#include "support/terminal.h"
 
 #include <errno.h>
 #include <jansson.h>

@@ -1,14 +1,14 @@
 /* hotheap report: resolves saved reports, merges them and renders the result. */
 #include "commands.h"
 
-#include "flag_table.h"
-#include "json_output.h"
-#include "merge.h"
-#include "output.h"
-#include "render.h"
-#include "report.h"
-#include "schema.h"
-#include "terminal.h"
+#include "document/report.h"
+#include "document/schema.h"
+#include "merge/merge.h"
+#include "render/render.h"
+#include "support/flag_table.h"
+#include "support/json_output.h"
+#include "support/output.h"
+#include "support/terminal.h"
 
 #include <stdlib.h>
 #include <unistd.h>

@@ -1,14 +1,14 @@
 /* hotheap run: starts a command under the preload, waits for it and sums up its reports. */
 #include "commands.h"
 
-#include "child.h"
-#include "leak_check.h"
-#include "phrases.h"
-#include "preload.h"
+#include "analysis/phrases.h"
+#include "run/child.h"
+#include "run/leak_check.h"
+#include "run/preload.h"
+#include "run/scratch.h"
+#include "run/summary.h"
 #include "run_request.h"
-#include "scratch.h"
-#include "summary.h"
-#include "terminal.h"
+#include "support/terminal.h"
 
 #include <errno.h>
 #include <stdlib.h>

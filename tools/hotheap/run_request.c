@@ -2,9 +2,9 @@
 
 #include "base/spelling.h"
 #include "commands.h"
-#include "flags.h"
-#include "memory.h"
-#include "terminal.h"
+#include "support/flags.h"
+#include "support/memory.h"
+#include "support/terminal.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/options.h"
-#include "suppressions.h"
+#include "run/suppressions.h"
 
 struct run_request {
     struct options options; /* the inherited variable, then the flags */

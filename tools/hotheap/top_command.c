@@ -2,11 +2,11 @@
 #include "commands.h"
 
 #include "base/quantity.h"
-#include "flags.h"
-#include "render.h"
-#include "screen.h"
-#include "terminal.h"
-#include "top_session.h"
+#include "render/render.h"
+#include "support/flags.h"
+#include "support/terminal.h"
+#include "top/screen.h"
+#include "top/top_session.h"
 
 #include <errno.h>
 #include <limits.h>

@@ -1,9 +1,9 @@
-#include "page_data.h"
+#include "page/page_data.h"
 
-#include "../advice.h"
-#include "../memory.h"
-#include "../stacks.h"
-#include "script_json.h"
+#include "analysis/advice.h"
+#include "analysis/stacks.h"
+#include "page/script_json.h"
+#include "support/memory.h"
 
 static const char *const view_names[] = {
     [VIEW_LATEST] = "latest",

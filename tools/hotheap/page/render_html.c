@@ -1,8 +1,8 @@
 /* One file for a browser, which needs no other and makes no request. */
-#include "../render.h"
+#include "render/render.h"
 
-#include "page_data.h"
-#include "template.h"
+#include "page/page_data.h"
+#include "page/template.h"
 
 #include <string.h>
 

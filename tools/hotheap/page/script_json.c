@@ -1,6 +1,6 @@
-#include "script_json.h"
+#include "page/script_json.h"
 
-#include "../terminal.h"
+#include "support/terminal.h"
 
 #include <stdlib.h>
 #include <string.h>

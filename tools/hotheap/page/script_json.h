@@ -2,7 +2,7 @@
  * the element or open a comment. Strings are made printable, in the sense of terminal.h. */
 #pragma once
 
-#include "../places.h"
+#include "analysis/places.h"
 
 #include <stdio.h>
 
