@@ -59,6 +59,7 @@ PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
     [AC_MSG_WARN([cmocka is missing: make check needs the package libcmocka-dev])])
 AC_ARG_VAR([PYTHON], [the Python 3 that runs the tests and benchmarks])
 AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin:$PATH])
+AC_ARG_VAR([PYTEST_FLAGS], [which tests make check runs, as flags of pytest])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

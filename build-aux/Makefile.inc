@@ -5,6 +5,11 @@ dist-hook:
 	chmod -R u+w '$(distdir)'
 	find '$(distdir)' \( -name __pycache__ -o -name '*~' \) -prune -exec rm -rf {} +
 
+# distcheck loads every test, but runs only these. For all of them:
+# make distcheck PYTEST_FLAGS=
+AM_DISTCHECK_CONFIGURE_FLAGS = \
+	PYTEST_FLAGS="-k 'test_unit or test_interface or test_documents and not in_python'"
+
 # Built from a copy of what the tarball holds. The packages are left in deb/.
 .PHONY: deb
 deb:

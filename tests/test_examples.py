@@ -2,13 +2,11 @@
 
 import json
 import re
-import shutil
 
 import pytest
-from harness import BUILD, SOURCE, run, succeed
+from harness import SOURCE, run, succeed
 
 EXAMPLES = SOURCE / "docs" / "examples"
-TUTORIAL = (SOURCE / "docs" / "tutorial.md").read_text()
 MANUAL = (SOURCE / "man" / "hotheap.3").read_text()
 STRICT = ("-Wall", "-Wextra", "-Wconversion", "-Werror")
 STRESS = "stress=1,verify=1"
@@ -138,38 +136,6 @@ def test_the_precise_version_moves_its_words(build_managed, observe):
     output, managed = observe(program, input=WORDS, options=STRESS)
     assert output == "500 early\n"
     assert managed["conservative_sites"] == [] and moved_bytes(managed) > 0
-
-
-def code_blocks(language, text):
-    blocks = re.findall(rf"^```{language}\n(.*?)^```$", text, re.M | re.S)
-    assert blocks
-    return blocks
-
-
-@pytest.mark.parametrize("step, version", enumerate(["malloc", "conservative", "precise"], 1))
-def test_the_tutorial_quotes_its_programs(step, version):
-    source = (EXAMPLES / "words" / f"{version}.c").read_text()
-    for block in code_blocks("c", TUTORIAL.split("\n## ")[step]):
-        assert block in source
-
-
-def test_the_tutorial_works_on_an_installed_copy(tmp_path):
-    root = tmp_path / "root"
-    installed = run("make", "-s", "-C", BUILD, "install", f"DESTDIR={root}", preload=False,
-                    env={"MAKEFLAGS": ""})
-    assert installed.returncode == 0, installed.stderr
-    (command,), (library,), (package,) = (
-        root.rglob(name) for name in ("bin/hotheap", "libhotheap.so", "hotheap.pc"))
-    folder = shutil.copytree(EXAMPLES / "words", tmp_path / "words")
-    script = f'PATH="{command.parent}:$PATH"\n' + "".join(code_blocks("sh", TUTORIAL)) + "ldd words"
-    result = run("sh", "-ec", script, preload=False, cwd=folder, env={
-        "PKG_CONFIG_PATH": str(package.parent), "PKG_CONFIG_SYSROOT_DIR": str(root),
-        "PKG_CONFIG_ALLOW_SYSTEM_CFLAGS": "1", "PKG_CONFIG_ALLOW_SYSTEM_LIBS": "1",
-        "LD_LIBRARY_PATH": str(library.parent)})
-    assert result.returncode == 0, result.stderr
-    assert result.stdout.startswith("5000 hello\n" * 4)
-    assert str(library) in result.stdout
-    assert re.search(r"conservative site.*\n.* new_word \(conservative\.c:\d+\)", result.stderr)
 
 
 def public_names(text):

@@ -33,11 +33,17 @@ def test_trying_a_missing_installation_fails(tmp_path):
     assert result.returncode == 1 and "try-installed: expected" in result.stderr
 
 
+@pytest.fixture(scope="module")
+def dist(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist") / "source"
+    make("distdir", f"distdir={folder}")
+    return folder
+
+
 @pytest.mark.skipif(not (SOURCE / ".git").exists(), reason="this is no git checkout")
-def test_the_tarball_holds_every_tracked_file(tmp_path):
-    make("distdir", f"distdir={tmp_path / 'dist'}")
+def test_the_tarball_holds_every_tracked_file(dist):
     tracked = succeed("git", "-C", SOURCE, "ls-files", preload=False).splitlines()
-    missing = {name for name in tracked if not (tmp_path / "dist" / name).exists()}
+    missing = {name for name in tracked if not (dist / name).exists()}
     assert missing == {".ci/run", ".gitignore"}
 
 
@@ -53,18 +59,16 @@ def test_every_way_to_build_installs_what_configure_needs():
 
 
 @pytest.fixture(scope="module")
-def configure(tmp_path_factory):
+def configure(dist):
     """Runs configure with what a good run has cached, less the answers about packages."""
-    source = tmp_path_factory.mktemp("unconfigured") / "source"
-    make("distdir", f"distdir={source}")
-    succeed("./configure", "-q", "--no-create", "--cache-file=cache", preload=False, cwd=source)
+    succeed("./configure", "-q", "--no-create", "--cache-file=cache", preload=False, cwd=dist)
     cache = re.sub(r"(?m)^(pkg_cv|ac_cv_env|ac_cv_path_ac_pt_PKG).*\n", "",
-                   (source / "cache").read_text())
+                   (dist / "cache").read_text())
 
     def fail(*words):
-        (source / "cache").write_text(cache)
+        (dist / "cache").write_text(cache)
         result = run("./configure", "-q", "--no-create", "--cache-file=cache", *words,
-                     preload=False, cwd=source)
+                     preload=False, cwd=dist)
         assert result.returncode == 1
         return result.stderr
 
