@@ -125,7 +125,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/runtime/fork.c src/runtime/fork.h \
 	src/runtime/numa_chores.c src/runtime/numa_chores.h \
 	src/runtime/requests.c src/runtime/requests.h \
-	src/runtime/runtime.c
+	src/runtime/runtime.c src/runtime/runtime.h
 
 # jemalloc as one object that shares no name with the program's, and has no constructor.
 jemalloc-private.o: $(JEMALLOC_ARCHIVE) $(srcdir)/build-aux/jemalloc.syms
