@@ -17,9 +17,9 @@ static struct commons {
     struct heap *_Atomic donor; /* a hint: a heap with more free blocks than it needs */
 } commons[BIN_LIMIT];
 
-static struct commons *commons_of(const struct heap *heap, struct pool_id pool)
+static struct commons *commons_of(struct district district, struct pool_id pool)
 {
-    return &commons[bin_number(heap->district, pool)];
+    return &commons[bin_number(district, pool)];
 }
 
 static struct slab *slab_of_link(struct link *link)
@@ -35,8 +35,8 @@ static bool has_surplus(const struct heap *heap, struct pool_id pool)
 
 static void offer_if_surplus(struct heap *heap, struct pool_id pool)
 {
-    if (has_surplus(heap, pool) && !load_relaxed(&commons_of(heap, pool)->donor))
-        store_relaxed(&commons_of(heap, pool)->donor, heap);
+    if (has_surplus(heap, pool) && !load_relaxed(&commons_of(heap->district, pool)->donor))
+        store_relaxed(&commons_of(heap->district, pool)->donor, heap);
 }
 
 void heap_offer_blocks(struct heap *heap)
@@ -63,15 +63,15 @@ static size_t take_from_shelf(struct shelf *shelf, void **blocks, size_t count)
     return count;
 }
 
-static struct heap *find_donor(const struct heap *heap, struct pool_id pool)
+static struct heap *find_donor(struct district district, struct pool_id pool)
 {
-    struct heap *donor = load_relaxed(&commons_of(heap, pool)->donor);
+    struct heap *donor = load_relaxed(&commons_of(district, pool)->donor);
     if (!donor || has_surplus(donor, pool))
         return donor;
     for (donor = first_heap(); donor; donor = donor->next)
-        if (donor->district.index == heap->district.index && has_surplus(donor, pool))
+        if (donor->district.index == district.index && has_surplus(donor, pool))
             break;
-    store_relaxed(&commons_of(heap, pool)->donor, donor);
+    store_relaxed(&commons_of(district, pool)->donor, donor);
     return donor;
 }
 
@@ -90,11 +90,36 @@ static bool is_sparse(const struct heap *heap, size_t pool, size_t size_class)
                          peek(heap->shelves[pool].free_blocks), size_classes[size_class].capacity);
 }
 
-/* Looks for holes in the district before the heap grows: the same pool's in another heap, or
+/* A thread that changes nodes leaves holes behind, which no one there may ever fill. */
+static size_t borrow_from_deserted(struct district district, size_t size_class, void **blocks,
+                                   size_t count)
+{
+    size_t sibling = size_class;
+    do {
+        struct heap *const donor = find_donor(district, (struct pool_id){(uint16_t)sibling});
+        if (is_sparse(donor, sibling, size_class) && load_relaxed(&donor->idle))
+            return borrow_from(donor, sibling, blocks, count);
+    } while ((sibling = load_acquire(&pools[sibling].next_in_class)));
+    return 0;
+}
+
+static size_t borrow_remotely(const struct heap *heap, size_t size_class, void **blocks,
+                              size_t count)
+{
+    if (district_count() == 1 || !is_too_large_for_locality(footprint()))
+        return 0;
+    size_t taken = 0;
+    for (struct district other = {0}; other.index < district_count() && !taken; other.index++)
+        if (other.index != heap->district.index)
+            taken = borrow_from_deserted(other, size_class, blocks, count);
+    return taken;
+}
+
+/* Looks for holes before the heap grows: the same pool's in another heap of the district, or
  * failing that those of any pool of the size class that is too sparse. */
 static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size_t count)
 {
-    struct heap *donor = find_donor(heap, pool);
+    struct heap *donor = find_donor(heap->district, pool);
     if (donor)
         return borrow_from(donor, pool.index, blocks, count);
     if (district_has_idle_chunks(heap->district))
@@ -105,11 +130,12 @@ static size_t borrow(struct heap *heap, struct pool_id pool, void **blocks, size
     do {
         if (is_sparse(heap, sibling, size_class))
             return borrow_from(heap, sibling, blocks, count);
-        donor = load_relaxed(&commons_of(heap, (struct pool_id){(uint16_t)sibling})->donor);
+        donor =
+            load_relaxed(&commons_of(heap->district, (struct pool_id){(uint16_t)sibling})->donor);
         if (is_sparse(donor, sibling, size_class))
             return borrow_from(donor, sibling, blocks, count);
     } while ((sibling = load_acquire(&pools[sibling].next_in_class)));
-    return 0;
+    return borrow_remotely(heap, size_class, blocks, count);
 }
 
 /* Under the heap's lock. */
@@ -126,8 +152,9 @@ static void shelve_new_slab(struct heap *heap, struct pool_id pool, uintptr_t ch
 static struct chunk take_chunk(const struct heap *heap, struct pool_id pool)
 {
     const size_t slab_count = peek(heap->shelves[pool.index].slab_count);
-    const struct chunk chunk = chunk_take(
-        heap->district, slab_count >= SEGMENT_CHUNKS ? &commons_of(heap, pool)->claim : NULL);
+    const struct chunk chunk =
+        chunk_take(heap->district,
+                   slab_count >= SEGMENT_CHUNKS ? &commons_of(heap->district, pool)->claim : NULL);
     if (!chunk.start)
         return chunk;
     footprint_add(CHUNK_SIZE);

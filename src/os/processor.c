@@ -7,7 +7,8 @@
 
 THREAD_LOCAL int known_processor;
 
-/* With no vDSO glibc does make a system call, which the program's filter may forbid. */
+/* With no vDSO glibc does make a system call, which the program's filter may forbid. A program
+ * may have a getcpu of its own, which need not store anything. */
 static bool ask(unsigned *processor, unsigned *node)
 {
     if (sandbox_is_confined())
@@ -20,14 +21,14 @@ static bool ask(unsigned *processor, unsigned *node)
 
 bool processor_has_changed_slowly(void)
 {
-    unsigned processor;
+    unsigned processor = 0;
     return ask(&processor, NULL) && (int)processor != known_processor;
 }
 
 int processor_node_id(void)
 {
-    unsigned processor;
-    unsigned node;
+    unsigned processor = 0;
+    unsigned node = 0;
     if (!ask(&processor, &node))
         return 0;
     known_processor = (int)processor;

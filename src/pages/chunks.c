@@ -28,11 +28,10 @@ static struct lock lock = LOCK_INITIALIZER(LOCK_CHUNKS);
 static struct stock {
     struct list with_resident;
     struct list with_fresh;
+    struct segment *kept_empty; /* spares a heap that hovers at a boundary the trips to jemalloc */
 } stocks[DISTRICT_LIMIT];
 
 static struct list spare_records;
-static struct segment
-    *kept_empty; /* spares a heap that hovers at a boundary the trips to jemalloc */
 static _Atomic size_t idle_chunks;
 
 static struct segment *segment_of_link(struct link *link)
@@ -78,9 +77,9 @@ static void update(struct segment *segment, uint64_t free, uint64_t resident)
     segment->aged &= resident;
     if (!free)
         drop_claim(segment);
-    if (segment == kept_empty && free != ALL_CHUNKS)
-        kept_empty = NULL;
     struct stock *const stock = &stocks[segment->extent.district.index];
+    if (segment == stock->kept_empty && free != ALL_CHUNKS)
+        stock->kept_empty = NULL;
     if (resident)
         move_to(segment, &stock->with_resident);
     else
@@ -204,10 +203,11 @@ void chunk_give_back(uintptr_t start)
     struct extent retired = {0};
     lock_acquire(&lock);
     update(segment, segment->free | chunk, segment->resident | resident);
-    if (segment->free == ALL_CHUNKS && kept_empty)
+    struct stock *const stock = &stocks[segment->extent.district.index];
+    if (segment->free == ALL_CHUNKS && stock->kept_empty)
         retired = retire(segment);
     else if (segment->free == ALL_CHUNKS)
-        kept_empty = segment;
+        stock->kept_empty = segment;
     lock_release(&lock);
     if (retired.start)
         supply_give_back(retired);

@@ -10,5 +10,8 @@ bool is_too_much_at_peak(size_t idle, size_t held);
  * mixes their pages, but bounds what keeping sites apart can waste. */
 bool is_too_sparse(size_t slab_count, size_t free_blocks, size_t blocks_per_slab);
 
+/* Whether a heap that holds this much should fill such holes on other nodes too. */
+bool is_too_large_for_locality(size_t held);
+
 /* How many free blocks of one size a thread may keep at hand. */
 size_t bin_capacity(size_t block_size);
