@@ -89,6 +89,11 @@ def test_a_thread_that_first_allocates_as_the_last_leaves_is_watched(build):
     assert succeed(build("programs/hazards/relay.c")) == "watched\n"
 
 
+def test_a_thread_that_first_makes_objects_as_the_last_leaves_has_a_collector(build_managed):
+    program = build_managed("programs/hazards/relay.c", "-DMANAGED")
+    assert succeed(program, preload=False) == "watched\n"
+
+
 def test_parent_and_child_answer_for_themselves(server):
     server.do("fork_worker", "upload").ready()
     assert held_by(take(server.pid), "uploads") == 0
@@ -156,6 +161,26 @@ def test_a_spoilt_mailbox_is_mended(server, spoil):
     mailbox.write_bytes(spoil(whole))
     wait_until(lambda: mailbox.read_bytes() == whole)
     assert held_by(take(server.pid), "sessions") == 64
+
+
+def test_a_reader_gets_over_a_count_that_was_spoilt(server):
+    (mailbox,) = unnamed_files(server.pid).values()
+    whole = wait_until(mailbox.read_bytes)
+    spoilt = whole[:16] + b"\x7f" * 8 + whole[24:]
+
+    def spoil_until_asked():
+        with open(mailbox, "r+b", buffering=0) as file:
+            seen = file.read()
+            if seen == whole:
+                os.pwrite(file.fileno(), spoilt[:24], 0)
+        return seen not in (whole, spoilt)
+
+    with subprocess.Popen([COMMAND, "top", str(server.pid)], stdout=subprocess.PIPE) as reader:
+        try:
+            wait_until(spoil_until_asked)
+            assert b"sessions" in reader.communicate(timeout=TIMEOUT_SECONDS)[0]
+        finally:
+            reader.kill()
 
 
 def test_an_answer_is_dropped_after_a_while(server):

@@ -59,10 +59,10 @@ static void drop_real_time_priority(void)
 static void *run(void *argument)
 {
     struct quiet_thread *const thread = argument;
+    SYSCALL(prctl, PR_SET_NAME, "hotheap");
     enrol(thread_id());
     thread->id = thread_id();
     SYSCALL(futex, &thread->id, FUTEX_WAKE_PRIVATE, 1);
-    SYSCALL(prctl, PR_SET_NAME, "hotheap");
     drop_real_time_priority();
     thread->body();
     *find_entry(thread->id) = 0;

@@ -8,6 +8,7 @@
 
 #include <dlfcn.h>
 #include <semaphore.h>
+#include <stdatomic.h>
 
 static pthread_t main_thread;
 static sem_t is_stopping;

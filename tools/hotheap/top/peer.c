@@ -189,7 +189,9 @@ enum reply peer_poll(struct peer *peer, json_t **report)
     if (!find_mailbox(peer) || !read_mailbox(peer->mailbox, &seen))
         return bear_silence(peer);
 
-    if (!peer->awaited || (seen.finished >= peer->awaited && seen.answer == -ESTALE))
+    /* The count goes back when the thread mends a mailbox that someone has spoilt. */
+    if (!peer->awaited || peer->awaited > seen.begun + 1 ||
+        (seen.finished >= peer->awaited && seen.answer == -ESTALE))
         peer->awaited = seen.begun + 1;
     if (seen.finished >= peer->awaited) {
         if (seen.answer < 0) {
