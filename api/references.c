@@ -79,10 +79,10 @@ static bool copy_if_frozen(hh_ref *to, hh_ref *from)
     if (likely(!is_frozen(load_relaxed(slot_of(from)))))
         return false;
     slow_path_begin();
-    const uintptr_t word = load_relaxed(slot_of(from));
+    const uintptr_t word = load_acquire(slot_of(from)); /* as any load */
     const bool is_copied = is_frozen(word) && !phase.is_marking && is_in_precise_object(to);
     if (is_copied)
-        store_relaxed(slot_of(to), word);
+        store_release(slot_of(to), word); /* as any store */
     slow_path_end();
     return is_copied;
 }

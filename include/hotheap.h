@@ -259,7 +259,7 @@ static inline void *hh_load(hh_ref *ref)
     word ^= HH_PEEK_(hh_barrier_state_.load_colour);
 #endif
     if (__builtin_expect(word > hh_barrier_state_.largest_address, 0))
-        return HH_PEEK_(ref->bits) ? hh_load_slowly_(ref) : NULL;
+        return __atomic_load_n(&ref->bits, __ATOMIC_ACQUIRE) ? hh_load_slowly_(ref) : NULL;
     if (!word)
         __builtin_unreachable();
     return (void *)word;

@@ -70,7 +70,7 @@ struct listing {
 static void keep_word(uintptr_t word, void *context)
 {
     struct listing *const listing = context;
-    if (may_be_in_heap(word) && !array_add(&listing->capture->words, &word))
+    if (may_be_in_heap(without_tag(word)) && !array_add(&listing->capture->words, &word))
         listing->error = ENOMEM;
 }
 

@@ -36,6 +36,7 @@ void tracts_build(void);
 /* The block, free or not, that holds an address. Inner loops pass their own copy of the index. */
 ALWAYS_INLINE struct block block_in(const struct tract_index *index, uintptr_t address)
 {
+    address = without_tag(address);
     if (!range_holds(index->addresses, address))
         return (struct block){0};
     const struct tract *tract =

@@ -17,8 +17,8 @@ static uint16_t hint_of(const struct route *route)
 static hint_cell *cell_of(const struct route *route)
 {
     if (route->parent < POOL_LIMIT)
-        return &first_hints[route->address % HINT_ROWS][route->parent];
-    return &route_named(route->parent)->callers[route->address % CALLER_HINTS];
+        return &first_hints[hint_index(route->address, HINT_ROWS)][route->parent];
+    return &route_named(route->parent)->callers[hint_index(route->address, CALLER_HINTS)];
 }
 
 /* Chains the routes that share this one's cell, and points the cell at them. */
@@ -73,7 +73,7 @@ static void set_rule(struct route *route, struct unwind_rule rule)
 {
     const bool is_simple = rule.base == FRAME_FROM_SP;
     if (is_simple)
-        route->simple_frame_size = unwind_next_sp(rule, (struct caller){0});
+        route->simple_offset = unwind_return_offset(rule);
     store_release(&route->simple_address, is_simple ? route->address : 0);
     store_release(&route->rule, rule);
 }

@@ -32,9 +32,9 @@ struct route {
     uint16_t parent;
 
     /* `address` again if the rule just adds to the stack pointer, or 0. Its release publishes the
-     * size and `callers`. */
+     * offset and `callers`. */
     _Atomic uintptr_t simple_address;
-    size_t simple_frame_size;
+    size_t simple_offset; /* see unwind_return_offset */
 };
 
 /* These hold the hint minus the size class, so that 0 means the shared pool. */
@@ -48,9 +48,14 @@ ALWAYS_INLINE struct route *route_named(size_t hint)
     return route;
 }
 
+ALWAYS_INLINE size_t hint_index(uintptr_t address, size_t count)
+{
+    return address / INSTRUCTION_ALIGNMENT % count;
+}
+
 ALWAYS_INLINE size_t first_hint(size_t size_class, uintptr_t address)
 {
-    return size_class + load_acquire(&first_hints[address % HINT_ROWS][size_class]);
+    return size_class + load_acquire(&first_hints[hint_index(address, HINT_ROWS)][size_class]);
 }
 
 /* Steps past the commonest kind of wrapper: one level, with a frame of fixed size. If that reaches
@@ -60,8 +65,8 @@ ALWAYS_INLINE bool skip_simple_wrapper(size_t *hint, struct caller caller)
     struct route *const route = route_named(*hint);
     if (unlikely(load_acquire(&route->simple_address) != return_address(caller)))
         return false;
-    caller.sp += route->simple_frame_size;
-    const size_t next = load_acquire(&route->callers[return_address(caller) % CALLER_HINTS]);
+    const uintptr_t address = return_address_below(caller.sp + route->simple_offset);
+    const size_t next = load_acquire(&route->callers[hint_index(address, CALLER_HINTS)]);
     if (unlikely(next >= POOL_LIMIT))
         return false;
     *hint = next;
@@ -76,7 +81,7 @@ ALWAYS_INLINE size_t follow_hint(size_t hint, struct caller caller)
         if (unlikely(route->address != return_address(caller)))
             hint = load_acquire(&route->otherwise);
         else if (likely(unwind_step(load_acquire(&route->rule), &caller)))
-            hint = load_acquire(&route->callers[return_address(caller) % CALLER_HINTS]);
+            hint = load_acquire(&route->callers[hint_index(return_address(caller), CALLER_HINTS)]);
         else
             hint = load_acquire(&route->pool);
     }

@@ -15,7 +15,7 @@
 #define SPACING (31 * GRANULE)
 
 /* Left empty at a page's end, so that prefetching does not reach the next sample. */
-#define GUARD_BYTES (8 * KIB)
+#define GUARD_BYTES max_size(8 * KIB, vm_page_size())
 
 #define FILLING_TIME milliseconds(100)
 #define FIRST_LOOK milliseconds(50)

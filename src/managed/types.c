@@ -111,6 +111,8 @@ static const struct type *add(const struct type *wanted)
     types[type->index] = type;
     store_release(&count, type->index + (size_t)1);
     store_release(bucket_of(type), type);
+    /* For header_of in a marker that finds an object by a raw pointer, which no release stored. */
+    atomic_thread_fence(memory_order_release);
     return type;
 }
 

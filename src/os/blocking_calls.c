@@ -2,7 +2,6 @@
 
 #include <linux/futex.h>
 #include <linux/io_uring.h>
-#include <sys/syscall.h>
 #include <time.h>
 
 static struct blocking_call resumed(enum resumption resumption)

@@ -24,57 +24,78 @@ struct vector_entry {
     void *allocation;
 };
 
-/* The members are indices of words. */
 static struct {
-    size_t size;
-    size_t locals_size; /* a little too much: it takes in the first frames of a stack */
-    size_t link;        /* in a list of threads; before the thread's id */
-    size_t key_blocks;  /* after the first such block, to which it points */
-    size_t result;      /* before the scheduling policy and the start routine */
-    size_t stack;       /* its start, then its size */
+    size_t below; /* how far the record and the static thread-local variables reach */
+    size_t above;
+    size_t record_offset; /* from the record up to the thread pointer */
+
+    /* Indices of words in the record. */
+    size_t link;       /* in a list of threads; before the thread's id */
+    size_t key_blocks; /* after the first such block, to which it points */
+    size_t result;     /* before the scheduling policy and the start routine */
+    size_t stack;      /* its start, then its size */
 } layout;
 
 static const uintptr_t *words_of(uintptr_t block)
 {
-    return (const uintptr_t *)block;
+    return (const uintptr_t *)(block - layout.record_offset);
+}
+
+static bool points_to_first_keys(const uintptr_t *word)
+{
+    return *word == (uintptr_t)word - KEY_BLOCK_SIZE;
 }
 
 static bool is_own_stack(struct range stack, uintptr_t block)
 {
-    return stack.start % vm_page_size() == 0 && stack.start < block && stack.end > block &&
-           stack.end - block <= 16 * SIZE_LIMIT && stack.end % vm_page_size() == 0;
+    return stack.start % vm_page_size() == 0 && stack.end % vm_page_size() == 0 &&
+           stack.start < block && stack.end > block &&
+           (LOCALS_LIE_ABOVE || stack.end - block <= 16 * SIZE_LIMIT);
+}
+
+/* Both end a little too far out: in the padding at the top of a stack, or in its first frames. */
+static void learn_reach(uintptr_t block, uintptr_t stack_end)
+{
+    const uintptr_t frame = (uintptr_t)__builtin_frame_address(0);
+    layout.below = LOCALS_LIE_ABOVE ? layout.record_offset : block - frame;
+    layout.above = LOCALS_LIE_ABOVE ? stack_end - block : min_size(stack_end - block, SIZE_LIMIT);
 }
 
 int control_block_learn_layout(void)
 {
-    if (layout.size)
+    if (layout.above)
         return 0;
     const uintptr_t block = (uintptr_t)__builtin_thread_pointer();
+    layout.record_offset = block - pthread_self();
     const uintptr_t *const words = words_of(block);
     const pid_t id = thread_id();
     for (size_t i = 2; i < SIZE_LIMIT / WORD; i++) {
         if (!layout.link && (pid_t)words[i] == id)
             layout.link = i - 2;
-        if (words[i] == (uintptr_t)&words[i] - KEY_BLOCK_SIZE)
+        if (points_to_first_keys(&words[i]))
             layout.key_blocks = i;
         if (words[i] == quiet_thread_start_routine())
             layout.result = i - 2;
         if (layout.link && layout.key_blocks && layout.result &&
             is_own_stack((struct range){words[i], words[i] + words[i + 1]}, block)) {
             layout.stack = i;
-            layout.size = min_size(words[i] + words[i + 1] - block, SIZE_LIMIT);
-            layout.locals_size = block - (uintptr_t)__builtin_frame_address(0);
+            learn_reach(block, words[i] + words[i + 1]);
             return 0;
         }
     }
     return ENOTSUP;
 }
 
+/* It starts at 0 for the main thread. */
+static struct range recorded_stack(uintptr_t block)
+{
+    return (struct range){words_of(block)[layout.stack], (uintptr_t)words_of(block)};
+}
+
 struct range control_block_stack(uintptr_t block)
 {
-    const uintptr_t start = words_of(block)[layout.stack];
-    if (start)
-        return (struct range){start, block};
+    if (recorded_stack(block).start)
+        return recorded_stack(block);
 
     static uintptr_t main_stack_start;
     const uintptr_t end = (uintptr_t)__libc_stack_end;
@@ -86,15 +107,14 @@ struct range control_block_stack(uintptr_t block)
 /* The kernel maps nothing within 128 MiB of the main stack's top. */
 bool is_on_own_stack(uintptr_t address)
 {
-    const uintptr_t block = (uintptr_t)__builtin_thread_pointer();
-    const uintptr_t start = words_of(block)[layout.stack];
-    return start ? range_holds((struct range){start, block}, address)
-                 : address > (uintptr_t)__libc_stack_end - 128 * MIB;
+    const struct range stack = recorded_stack((uintptr_t)__builtin_thread_pointer());
+    return stack.start ? range_holds(stack, address)
+                       : address > (uintptr_t)__libc_stack_end - 128 * MIB;
 }
 
 struct range control_block_with_locals(uintptr_t block)
 {
-    return (struct range){block - layout.locals_size, block + layout.size};
+    return (struct range){block - layout.below, block + layout.above};
 }
 
 void control_block_visit_later_keys(uintptr_t block, range_visitor *visit, void *context)
@@ -108,25 +128,28 @@ void control_block_visit_later_keys(uintptr_t block, range_visitor *visit, void 
 /* The thread may have been stopped while it was replacing its vector. */
 uintptr_t control_block_locals_of(uintptr_t block, size_t module_id)
 {
-    const struct vector_entry *const vector = (const struct vector_entry *)words_of(block)[1];
+    const struct vector_entry *const vector = ((struct vector_entry **)block)[THREAD_VECTOR_INDEX];
     if (!range_is_readable(range_at(vector - 1, (module_id + 2) * sizeof *vector)) ||
         module_id > vector[-1].value || vector[module_id].value == UINTPTR_MAX)
         return 0;
     return vector[module_id].value;
 }
 
-/* A block starts with its own address. Returns the list's head, which is in no block. glibc keeps
- * the forward links whole at every instruction. */
+/* Returns the list's head, which is in no block. glibc keeps the forward links whole at every
+ * instruction. */
 static const struct link *visit_list(const struct link *first, control_block_visitor *visit,
                                      void *context)
 {
     const struct link *head = NULL;
     const struct link *link = first;
     for (size_t count = 0; count < THREAD_LIMIT && (count == 0 || link != first); count++) {
-        const uintptr_t block = (uintptr_t)link - layout.link * WORD;
-        if (!range_is_readable((struct range){block, (uintptr_t)(link + 1)}))
+        const uintptr_t block = (uintptr_t)link - layout.link * WORD + layout.record_offset;
+        const uintptr_t *const keys = words_of(block) + layout.key_blocks;
+        const bool is_whole =
+            range_is_readable((struct range){(uintptr_t)link, (uintptr_t)(keys + 1)});
+        if (!is_whole && !range_is_readable(range_at(link, sizeof *link)))
             break;
-        if (words_of(block)[0] != block)
+        if (!is_whole || !points_to_first_keys(keys))
             head = link;
         else if (visit)
             visit(block, context);
@@ -139,7 +162,7 @@ static const struct link *visit_list(const struct link *first, control_block_vis
  * then that of the cache. */
 static const struct link *own_link(void)
 {
-    return (const struct link *)((const uintptr_t *)__builtin_thread_pointer() + layout.link);
+    return (const struct link *)(words_of((uintptr_t)__builtin_thread_pointer()) + layout.link);
 }
 
 void control_blocks_visit(control_block_visitor *visit, void *context)

@@ -15,7 +15,7 @@ struct range control_block_stack(uintptr_t block);
 bool is_on_own_stack(uintptr_t address);
 
 /* The block itself, with the thread's argument and first keys, and the static thread-local
- * variables below it. */
+ * variables beside it. */
 struct range control_block_with_locals(uintptr_t block);
 
 void control_block_visit_later_keys(uintptr_t block, range_visitor *visit, void *context);

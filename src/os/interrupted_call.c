@@ -116,7 +116,7 @@ static long finish_shortened(const ucontext_t *frame, struct system_call call, s
 {
     /* A call that sets the mask itself leaves no moment in which a handler could run unnoticed. */
     const signal_set mask = frame_mask(frame);
-    if (call.number == SYS_epoll_wait) {
+    if (call.number == SYS_epoll_wait || (call.number == SYS_epoll_pwait && !call.arguments[4])) {
         call.number = SYS_epoll_pwait;
         call.arguments[4] = (long)&mask;
         call.arguments[5] = sizeof mask;
@@ -261,25 +261,24 @@ static void resume_transfer(ucontext_t *frame, const struct interruption *interr
     if (nested_call_is_at(frame_pc(frame)) ||
         !transfer_was_cut(&call, (size_t)frame_call_result(frame)))
         return;
-    frame_remember_call(frame, call.number);
+    frame_remember_call(frame, &call);
     frame_continue_on_own_stack(frame, interruption, finish_transfer);
 }
 
-/* Whether the program's own instruction can make the call again. Its number must be in the code,
+/* Whether the program's own instruction can make the call again. The code must tell which it is,
  * since the next pause may come before the thread can be seen asleep. */
 static bool can_rewind(const ucontext_t *frame, struct blocking_call blocking)
 {
     return (blocking.resumption == RESUME_BY_REPEATING ||
             blocking.resumption == RESUME_COUNTING_DOWN) &&
-           !blocking.mask && frame_call_number_in_code(frame) != UNKNOWN_CALL &&
-           !handler_is_due(frame, 0);
+           !blocking.mask && frame_tells_call(frame) && !handler_is_due(frame, 0);
 }
 
 static void resume_failed_call(ucontext_t *frame, const struct interruption *interruption)
 {
     struct system_call call = frame_failed_call(frame, &interruption->sighting);
     const struct blocking_call blocking = blocking_call_of(&call);
-    frame_remember_call(frame, call.number);
+    frame_remember_call(frame, &call);
 
     /* A call that unblocks signals is how a program waits for one without a race. If the thread
      * was not seen asleep, its handler may have just run, and going on could be a hang. */

@@ -3,6 +3,7 @@
 #include "base/atomic.h"
 #include "base/bits.h"
 #include "os/arch.h"
+#include "os/vm.h"
 
 #include <sys/mman.h>
 
@@ -27,7 +28,7 @@ extern HIDDEN const char __ehdr_start[], _end[];
 
 struct range own_library(void)
 {
-    return (struct range){(uintptr_t)__ehdr_start, align_up((uintptr_t)_end, UNIT)};
+    return (struct range){(uintptr_t)__ehdr_start, align_up((uintptr_t)_end, vm_page_size())};
 }
 
 void own_pages_stop_recording(void)

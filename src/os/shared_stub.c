@@ -1,7 +1,5 @@
 #include "os/shared_stub.h"
 
-#include <string.h>
-
 enum {
     STUB_LENGTH = 64
 };
@@ -16,10 +14,9 @@ void shared_stub_announce(const void *stub, struct system_call call)
 }
 
 /* A signal handler may have announced another call since, hence the comparison. */
-long shared_stub_number(const ucontext_t *frame)
+const struct system_call *shared_stub_call(const ucontext_t *frame)
 {
-    const struct system_call call = frame_call(frame, last_call.number);
     const bool matches = range_holds(range_at(last_stub, STUB_LENGTH), frame_pc(frame)) &&
-                         memcmp(&call, &last_call, sizeof call) == 0;
-    return matches ? call.number : UNKNOWN_CALL;
+                         frame_agrees_with(frame, &last_call);
+    return matches ? &last_call : NULL;
 }

@@ -7,5 +7,5 @@
 /* Call just before `stub` is. */
 void shared_stub_announce(const void *stub, struct system_call call);
 
-/* The number of the call that the thread has just made, if it was announced; or UNKNOWN_CALL. */
-long shared_stub_number(const ucontext_t *frame);
+/* The call that the thread has just made, if it was announced; or NULL. */
+const struct system_call *shared_stub_call(const ucontext_t *frame);

@@ -1,14 +1,15 @@
-/* What the kernel saves when it runs a signal handler, on x86-64. */
+/* What the kernel saves when it runs a signal handler. Each processor's folder has the rest. */
 #pragma once
 
 #include "base/range.h"
+#include "os/arch.h"
 #include "os/system_call.h"
 
 #include <ucontext.h>
 
+#include FRAME_HEADER
+
 enum {
-    RED_ZONE = 128,
-    SYSCALL_LENGTH = 2,
     UNKNOWN_CALL = -1,
     STACK_DISARMS = INT32_MIN, /* SS_AUTODISARM, which glibc does not name */
 };
@@ -33,16 +34,6 @@ struct signal_action {
     signal_set mask;
 };
 
-static inline uintptr_t frame_sp(const ucontext_t *frame)
-{
-    return (uintptr_t)frame->uc_mcontext.gregs[REG_RSP];
-}
-
-static inline uintptr_t frame_pc(const ucontext_t *frame)
-{
-    return (uintptr_t)frame->uc_mcontext.gregs[REG_RIP];
-}
-
 static inline signal_set frame_mask(const ucontext_t *frame)
 {
     return frame->uc_sigmask.__val[0];
@@ -51,11 +42,6 @@ static inline signal_set frame_mask(const ucontext_t *frame)
 static inline void frame_set_mask(ucontext_t *frame, signal_set mask)
 {
     frame->uc_sigmask.__val[0] = mask;
-}
-
-static inline long frame_call_result(const ucontext_t *frame)
-{
-    return frame->uc_mcontext.gregs[REG_RAX];
 }
 
 static inline struct range frame_alternate_stack(const ucontext_t *frame)
@@ -76,21 +62,28 @@ bool frame_call_failed(const ucontext_t *frame);
 /* Whether the thread is about to make this call again, because a signal interrupted it. */
 bool frame_call_will_repeat(const ucontext_t *frame, const struct call_sighting *sighting);
 
-/* The call that failed. The kernel keeps no record of its number: that comes from the sighting or
- * from the code, or is UNKNOWN_CALL. */
+/* The call that failed. The kernel overwrites a part of it with the result: that comes from the
+ * sighting or from the code, or else the number is UNKNOWN_CALL. */
 struct system_call frame_failed_call(const ucontext_t *frame, const struct call_sighting *sighting);
 struct system_call frame_call(const ucontext_t *frame, long number);
-void frame_remember_call(ucontext_t *frame, long number); /* for a later pause */
-long frame_call_number_in_code(const ucontext_t *frame);
+void frame_remember_call(ucontext_t *frame, const struct system_call *call); /* for a later pause */
+
+/* Whether the code gives that part, so that no sighting is needed. */
+bool frame_tells_call(const ucontext_t *frame);
+
+/* These compare all but that part. */
+bool frame_agrees_with(const ucontext_t *frame, const struct system_call *call);
 bool frame_matches(const ucontext_t *frame, const struct call_sighting *sighting);
 
-/* These decide what the thread does when the handler returns. */
+/* These decide what the thread does when the handler returns. A call is remembered before it is
+ * repeated, unless it never began. */
 void frame_repeat_call(ucontext_t *frame, long number);
 void frame_finish_call(ucontext_t *frame, long result);
 void frame_cancel_repeat(ucontext_t *frame);
 
 /* Frames cannot be moved if there is one. */
 bool has_shadow_stack(void);
+bool frame_can_move(const ucontext_t *frame);
 
 /* Copies the frame to where the kernel would have put it on a stack with this top. */
 ucontext_t *frame_move_below(ucontext_t *frame, uintptr_t top);
@@ -101,6 +94,10 @@ ucontext_t *frame_move_below(ucontext_t *frame, uintptr_t top);
 typedef void handler_rest(ucontext_t *frame, const struct interruption *interruption);
 void frame_continue_on_own_stack(ucontext_t *frame, const struct interruption *interruption,
                                  handler_rest *rest);
+
+/* Enters `rest` as if it were the handler of a frame that has moved. */
+_Noreturn void frame_jump(ucontext_t *frame, const struct interruption *interruption,
+                          handler_rest *rest);
 
 /* A call that a handler makes, and that a second signal may interrupt. */
 struct nested_call {

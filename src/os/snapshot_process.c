@@ -4,6 +4,7 @@
 #include "os/arch.h"
 #include "os/process.h"
 #include "os/stop_signal.h"
+#include "os/timeouts.h"
 #include "os/vm.h"
 
 #include <errno.h>
@@ -82,20 +83,20 @@ int snapshot_process_start(struct snapshot_process *process, void (*body)(void *
     return 0;
 }
 
-void snapshot_process_await(const struct snapshot_process *process, struct duration at_most)
+bool snapshot_process_await(const struct snapshot_process *process, struct duration at_most)
 {
     struct pollfd answers = {.fd = process->answers, .events = POLLIN};
-    SYSCALL(poll, &answers, 1, at_most.ns / milliseconds(1).ns);
+    struct timespec timeout = time_until(moment_after(clock_now(), at_most));
+    return SYSCALL(ppoll, &answers, 1, &timeout) > 0;
 }
 
 bool snapshot_process_read(const struct snapshot_process *process, void *bytes, size_t size,
                            bool (*should_give_up)(void))
 {
     for (size_t done = 0; done < size;) {
-        struct pollfd answers = {.fd = process->answers, .events = POLLIN};
         if (should_give_up())
             return false;
-        if (SYSCALL(poll, &answers, 1, GIVE_UP_CHECK_MS) <= 0)
+        if (!snapshot_process_await(process, milliseconds(GIVE_UP_CHECK_MS)))
             continue;
         const long got = SYSCALL(read, process->answers, (char *)bytes + done, size - done);
         if (got <= 0)

@@ -21,8 +21,8 @@ int snapshot_process_start(struct snapshot_process *process, void (*body)(void *
 bool snapshot_process_read(const struct snapshot_process *process, void *bytes, size_t size,
                            bool (*should_give_up)(void));
 
-/* Returns when there is something to read, or after that long. */
-void snapshot_process_await(const struct snapshot_process *process, struct duration at_most);
+/* Returns true when there is something to read, or false after that long. */
+bool snapshot_process_await(const struct snapshot_process *process, struct duration at_most);
 
 /* Ends the snapshot if it still runs. Returns the errno that it failed with, if it did. */
 int snapshot_process_end(const struct snapshot_process *process);

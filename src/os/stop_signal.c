@@ -55,6 +55,7 @@ static void on_signal(int signal, siginfo_t *info, void *frame)
         glibc_handler(signal, info, frame);
         return;
     }
+    frame_recognise(frame);
     struct interruption interruption = interruption_of(frame);
     struct stopped_thread self = {
         .id = thread_id(),

@@ -11,8 +11,8 @@ enum frame_base {
 
 struct unwind_rule {
     _Alignas(4) uint16_t frame_words; /* from the base register up to the caller's stack pointer */
-    uint8_t saved_fp_words; /* from there down to its frame pointer; 0 if that is unchanged */
-    uint8_t base;           /* enum frame_base */
+    struct saved_registers saved;
+    uint8_t base; /* enum frame_base */
 };
 
 /* A larger step means a frame pointer that is not one. */
@@ -34,8 +34,12 @@ ALWAYS_INLINE bool unwind_step(struct unwind_rule rule, struct caller *caller)
     const uintptr_t sp = unwind_next_sp(rule, *caller);
     if (unlikely(!sp))
         return false;
-    if (rule.saved_fp_words)
-        caller->fp = *((const uintptr_t *)sp - rule.saved_fp_words);
-    caller->sp = sp;
+    restore_caller(caller, sp, rule.saved);
     return true;
+}
+
+/* For a rule from the stack pointer: how far above that the saved return address ends. */
+static inline size_t unwind_return_offset(struct unwind_rule rule)
+{
+    return (rule.frame_words + 1 - return_address_words(rule.saved)) * sizeof(uintptr_t);
 }

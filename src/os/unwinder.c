@@ -50,8 +50,10 @@ static int access_memory(unw_addr_space_t space, unw_word_t address, unw_word_t 
         *value = address | LOADED;
         return 0;
     }
-    if (!question->found)
-        return -UNW_EINVAL;
+    if (!question->found) {
+        *value = 0; /* it looks at the code first, to see whether that ends a signal handler */
+        return address == question->ip ? 0 : -UNW_EINVAL;
+    }
     memcpy(value, (const void *)address, sizeof *value);
     return 0;
 }
@@ -61,7 +63,7 @@ static int access_register(unw_addr_space_t space, unw_regnum_t number, unw_word
 {
     (void)space;
     const struct question *const question = context;
-    if (number == UNW_REG_IP)
+    if (number == UNWIND_PC)
         *value = question->ip;
     else if (number == UNW_REG_SP)
         *value = SYMBOL_SP;
@@ -160,21 +162,20 @@ static struct unwind_rule rule_from(unw_word_t ip, unw_word_t sp, unw_word_t fp)
     const size_t word = sizeof(uintptr_t);
     const bool from_fp = sp - SYMBOL_FP < LARGEST_FRAME;
     const size_t frame_size = sp - (from_fp ? SYMBOL_FP : SYMBOL_SP);
-    const size_t saved_fp_depth = fp == SYMBOL_FP ? 0 : sp - (fp ^ LOADED);
-    if (ip != ((sp - word) | LOADED) || frame_size - 1 >= LARGEST_FRAME - 1 ||
-        frame_size % word != 0 || saved_fp_depth > min_size(frame_size, UINT8_MAX * word) ||
-        saved_fp_depth % word != 0)
+    const size_t fp_depth = fp == SYMBOL_FP ? 0 : sp - (fp ^ LOADED);
+    const size_t pc_depth = sp - (ip ^ LOADED);
+    struct unwind_rule rule = {.frame_words = (uint16_t)(frame_size / word),
+                               .base = from_fp ? FRAME_FROM_FP : FRAME_FROM_SP};
+    if (frame_size - 1 >= LARGEST_FRAME - 1 || max_size(fp_depth, pc_depth) > frame_size ||
+        (frame_size | fp_depth | pc_depth) % word != 0 ||
+        !place_registers(&rule.saved, fp_depth / word, pc_depth / word))
         return (struct unwind_rule){.base = FRAME_UNKNOWN};
-    return (struct unwind_rule){
-        .frame_words = (uint16_t)(frame_size / word),
-        .saved_fp_words = (uint8_t)(saved_fp_depth / word),
-        .base = from_fp ? FRAME_FROM_FP : FRAME_FROM_SP,
-    };
+    return rule;
 }
 
 static struct unwind_rule ask(struct question *question)
 {
-    static unw_cursor_t cursor; /* 1 KiB that a small stack need not hold */
+    static unw_cursor_t cursor; /* too much for a small stack */
     starting = true;
     const int status = library.init_cursor(&cursor, library.space, question);
     starting = false;

@@ -73,6 +73,7 @@ void *vm_remap(struct range range, size_t new_size)
 
 void *vm_reserve(size_t size, int protection)
 {
+    size = align_up(size, vm_page_size());
     const long result = SYSCALL(mmap, 0, size + HUGE_PAGE_SIZE, protection,
                                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (syscall_failed(result))
@@ -94,13 +95,18 @@ bool vm_has_room_for(size_t size)
 
 /* The kernel reads the new signal mask before it checks the operation, so a call with no valid
  * operation does nothing but say whether that read worked. */
+bool vm_probe(uintptr_t address)
+{
+    return address && SYSCALL(rt_sigprocmask, -1, address, NULL, sizeof(uint64_t)) == -EINVAL;
+}
+
 bool vm_is_readable(uintptr_t address)
 {
-    if (!address || !sandbox_enter())
+    if (!sandbox_enter())
         return false;
-    const long result = SYSCALL(rt_sigprocmask, -1, address, NULL, sizeof(uint64_t));
+    const bool is_readable = vm_probe(address);
     sandbox_leave();
-    return result == -EINVAL;
+    return is_readable;
 }
 
 bool vm_discard(struct range range)
@@ -155,11 +161,17 @@ int vm_set_tag(struct range range, enum vm_tag tag)
     return advise(range, advice[tag]);
 }
 
+/* A huge page spans one page of table entries: 32 or 512 MiB with pages of 16 or 64 KiB. */
+static bool has_huge_pages_of_our_size(void)
+{
+    return vm_page_size() / sizeof(uint64_t) * vm_page_size() == HUGE_PAGE_SIZE;
+}
+
 /* The huge page outlasts the permission. Withdrawing that keeps the mapping in one piece, and keeps
  * khugepaged from refilling the run after we split or discard part of it. */
 bool vm_collapse(struct range run)
 {
-    if (advise(run, MADV_HUGEPAGE) != 0)
+    if (!has_huge_pages_of_our_size() || advise(run, MADV_HUGEPAGE) != 0)
         return false;
     const bool collapsed = advise(run, MADV_COLLAPSE) == 0;
     advise(run, MADV_NOHUGEPAGE);

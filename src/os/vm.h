@@ -24,7 +24,10 @@ void *vm_remap(struct range range, size_t new_size);
 void *vm_reserve(size_t size, int protection);
 
 bool vm_has_room_for(size_t size);
+
+/* Of the word at this address. The second is for a pause, and asks even under a seccomp filter. */
 bool vm_is_readable(uintptr_t address);
+bool vm_probe(uintptr_t address);
 
 /* Gives the pages back; they read as zero from then on. */
 bool vm_discard(struct range range);

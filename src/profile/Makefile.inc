@@ -3,11 +3,11 @@ profile_sources = \
 	src/os/borrowed_signals.c src/os/borrowed_signals.h \
 	src/os/call_memory.c src/os/call_memory.h \
 	src/os/cut_transfer.c src/os/cut_transfer.h \
-	src/os/dispatch.c src/os/dispatch.h \
+	src/os/dispatch.h \
 	src/os/fragile_calls.c src/os/fragile_calls.h \
 	src/os/guard.c src/os/guard.h src/os/guard_hold.h \
-	src/os/guard_services.c src/os/guard_services.h \
-	src/os/guarded_thread.c src/os/guarded_thread.h \
+	src/os/guard_services.h \
+	src/os/guarded_thread.h \
 	src/os/shared_stub.c src/os/shared_stub.h \
 	src/os/survey.c src/os/survey.h \
 	src/os/thread_memory.c src/os/thread_memory.h \
@@ -20,3 +20,6 @@ profile_sources = \
 	src/profile/touches.c src/profile/touches.h \
 	src/profile/trails.c src/profile/trails.h \
 	src/report/touches.c src/report/touches.h
+if !AARCH64
+profile_sources += src/os/dispatch.c src/os/guard_services.c src/os/guarded_thread.c
+endif

@@ -14,7 +14,8 @@ static size_t block_count;
 static size_t resident_bytes(void)
 {
     char text[128];
-    return strtoul(strchr(read_text("/proc/self/statm", text, sizeof text), ' '), NULL, 10) * 4096;
+    return strtoul(strchr(read_text("/proc/self/statm", text, sizeof text), ' '), NULL, 10) *
+           getpagesize();
 }
 
 OWN_FRAME static void fill(size_t size)

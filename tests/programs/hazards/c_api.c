@@ -15,11 +15,9 @@ void __libc_free(void *block);
 void free_sized(void *block, size_t size);
 void free_aligned_sized(void *block, size_t alignment, size_t size);
 
-enum {
-    PAGE = 4096
-};
+#define PAGE ((size_t)getpagesize())
 
-static const size_t sizes[] = {0, 1, 17, 1000, PAGE, PAGE + 1, 32 * KIB, 32 * KIB + 1, 3 * MIB};
+static const size_t sizes[] = {0, 1, 17, 1000, 4096, 4097, 32 * KIB, 32 * KIB + 1, 3 * MIB};
 
 #define CHECK_REFUSED(call, error) (errno = 0, CHECK(opaque(call) == NULL && errno == (error)))
 
@@ -39,8 +37,8 @@ static void supplied_by_library(char **names)
 
 static void impossible_sizes(char **arguments)
 {
-    static const size_t impossible[] = {SIZE_MAX,    SIZE_MAX - 15,           SIZE_MAX - PAGE,
-                                        PTRDIFF_MAX, (size_t)PTRDIFF_MAX + 1, (size_t)1 << 60};
+    const size_t impossible[] = {SIZE_MAX,    SIZE_MAX - 15,           SIZE_MAX - PAGE,
+                                 PTRDIFF_MAX, (size_t)PTRDIFF_MAX + 1, (size_t)1 << 60};
     for (size_t i = 0; i < COUNT_OF(impossible); i++) {
         const size_t huge = opaque_size(impossible[i]);
         CHECK_REFUSED(malloc(huge), ENOMEM);

@@ -6,8 +6,9 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#define PAGE ((size_t)getpagesize())
+
 enum {
-    PAGE = 4096,
     SKIP_STATUS = 77
 };
 

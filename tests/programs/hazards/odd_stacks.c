@@ -84,6 +84,18 @@ static void variable_frames(char **arguments)
 
 static allocator *generate_wrapper(allocator *target, uintptr_t frame_pointer)
 {
+#ifdef __aarch64__
+    uint32_t code[10] = {
+        0xa9bf7bfd, /* stp x29, x30, [sp, #-16]! */
+        0x580000bd, /* ldr x29, code[6] */
+        0x580000d0, /* ldr x16, code[8] */
+        0xd63f0200, /* blr x16 */
+        0xa8c17bfd, /* ldp x29, x30, [sp], #16 */
+        0xd65f03c0, /* ret */
+    };
+    memcpy(&code[6], &frame_pointer, sizeof frame_pointer);
+    memcpy(&code[8], &target, sizeof target);
+#else
     unsigned char code[] = {
         0x55,                               /* push %rbp */
         0x48, 0xbd, 0, 0, 0, 0, 0, 0, 0, 0, /* mov $frame_pointer, %rbp */
@@ -94,6 +106,7 @@ static allocator *generate_wrapper(allocator *target, uintptr_t frame_pointer)
     };
     memcpy(&code[3], &frame_pointer, sizeof frame_pointer);
     memcpy(&code[13], &target, sizeof target);
+#endif
     void *const page = guarded_stack(4096).ss_sp;
     CHECK(mprotect(memcpy(page, code, sizeof code), 4096, PROT_READ | PROT_EXEC) == 0);
     return (allocator *)page;
@@ -124,10 +137,18 @@ void *misdescribed_wrapper(size_t size);
 __asm__(".pushsection .text\n"
         "misdescribed_wrapper:\n"
         ".cfi_startproc\n"
+#ifdef __aarch64__
+        "    stp x29, x30, [sp, #-16]!\n"
+        ".cfi_def_cfa_offset 65536\n"
+        ".cfi_offset x30, -8\n"
+        "    bl malloc\n"
+        "    ldp x29, x30, [sp], #16\n"
+#else
         "    push %rbp\n"
         ".cfi_def_cfa_offset 65536\n"
         "    call malloc@PLT\n"
         "    pop %rbp\n"
+#endif
         "    ret\n"
         ".cfi_endproc\n"
         ".popsection");

@@ -116,11 +116,18 @@ static void under_the_loaders_lock(char **arguments)
 OWN_FRAME static void call_with_prey(void *function, uintptr_t first, const struct prey *prey)
 {
     ((void (*)(uintptr_t, void *))function)(first, undisguised(prey->disguise));
+#ifdef __aarch64__
+    __asm__ volatile(".irp n, 0, 1, 2, 3, 4, 5, 6, 7\nmov x\\n, #0\n.endr"
+                     :
+                     :
+                     : "x0", "x1", "x2", "x3", "x4", "x5", "x6", "x7");
+#else
     __asm__ volatile("xor %%eax, %%eax\nxor %%ecx, %%ecx\nxor %%edx, %%edx\nxor %%esi, %%esi\n"
                      "xor %%edi, %%edi\nxor %%r8d, %%r8d\nxor %%r9d, %%r9d\nxor %%r10d, %%r10d"
                      :
                      :
                      : "rax", "rcx", "rdx", "rsi", "rdi", "r8", "r9", "r10");
+#endif
 }
 
 static void *check_key(void *argument)

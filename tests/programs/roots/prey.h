@@ -8,7 +8,8 @@
 
 #include <sys/mman.h>
 
-#define PAGE ((size_t)4096)
+#define PAGE ((size_t)getpagesize())
+#define LARGEST_PAGE (64 * KIB)
 
 enum {
     PREY_KEY = 77,

@@ -19,7 +19,7 @@ static char *add_pages(size_t bytes)
 
 static void protected_static_data(char **arguments)
 {
-    static _Alignas(PAGE) char pages[3 * PAGE];
+    static _Alignas(LARGEST_PAGE) char pages[3 * LARGEST_PAGE];
     CHECK(mprotect(pages + PAGE, PAGE, PROT_NONE) == 0);
     check_around_hole(pages, PAGE);
 }

@@ -184,7 +184,11 @@ static inline int in_raw_futex(int ms)
 
 static inline int in_raw_select(int ms)
 {
+#ifdef SYS_select
     return outcome(syscall(SYS_select, 0, NULL, NULL, NULL, TIMEVAL(ms)), 0);
+#else
+    return outcome(syscall(SYS_pselect6, 0, NULL, NULL, NULL, TIMESPEC(ms), NULL), 0);
+#endif
 }
 
 static inline int in_pause(int ms)
