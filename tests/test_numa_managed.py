@@ -63,7 +63,7 @@ def commands_for(name, build, build_managed):
             "docker": command(container, "docker", *works, options="numa=local"),
             "systemd": command(container, "systemd", *works, options="gc_threads=2"),
             "off": command(*works, options="numa=off"),
-            "bad node": command(*works, options="cold_storage=node:7,hot_windows=1,min_cold_age=1"),
+            "bad node": command(limits, "idle_objects_freeze", options="cold_storage=node:7,hot_windows=1"),
         }
     return commands | {
         "tier": command(following, "frozen_objects_go_to_the_cold_node_and_come_back", "4",
@@ -85,7 +85,7 @@ def report_of(build, build_managed):
             results = run_in_guest(BUILD, MACHINES[machine], list(commands.values()))
             outcomes[machine] = dict(zip(commands, results))
         outcome = outcomes[machine][name]
-        assert (outcome.status, outcome.stderr) == (0, ""), f"HOTHEAP_TEST_SEED={SEED}"
+        assert outcome.status == 0 and not outcome.stderr, f"{outcome.stderr} HOTHEAP_TEST_SEED={SEED}"
         return json.loads(outcome.files["report.json"])
 
     return report

@@ -100,35 +100,55 @@ static void objects_that_shared_a_page_part_ways(char **arguments)
 }
 
 static _Atomic bool has_seen_enough;
+static _Atomic int passes[MOST_HOMES];
+
+static void share_everything(int node)
+{
+    for (; !has_seen_enough; passes[node]++)
+        for (size_t i = 0; i < TABLE_CELLS; i++)
+            table_get(table, i);
+}
+
+static void wait_for_whole_passes(void)
+{
+    for (int node = 0; node < home_count(); node++) {
+        const int enough = passes[node] + 2;
+        WAIT_UNTIL(passes[node] >= enough);
+    }
+}
 
 static void relocate_everything(void)
 {
     const hh_stats before = stats_now();
     set_option("relocate_all", "on");
-    USE_UNTIL(table, 0, 1, (hh_new_data(MIB), stats_now().cycles >= before.cycles + 2));
+    WAIT_UNTIL((hh_new_data(MIB), stats_now().cycles > before.cycles + 1));
+    wait_for_whole_passes();
     set_option("relocate_all", "auto");
     CHECK(stats_now().bytes_moved_by_mutators > before.bytes_moved_by_mutators);
 }
 
-static void share_everything(int node)
+/* On a thread of its own: a user that stopped to write reports would rightly lose its objects. */
+static void *watch_sharing(void *unused)
 {
-    USE_UNTIL(table, 0, 1, node == 0 || has_seen_enough);
-    if (node != 0)
-        return;
-    USE_UNTIL(table, 0, 1, stats_now().locality_cycles > 0);
+    WAIT_UNTIL(stats_now().locality_cycles > 0);
+    wait_for_whole_passes();
     relocate_everything();
     const hh_stats sorted = stats_now();
-    use_for_samples(20000);
+    const long enough = samples_so_far() + 20000;
+    WAIT_UNTIL((wait_for_whole_passes(), samples_so_far() > enough));
     relocate_everything();
     CHECK(stats_now().bytes_followed - sorted.bytes_followed < TABLE_CELLS * CELL_BYTES / 50);
     has_seen_enough = true;
+    return unused;
 }
 
 static void shared_objects_do_not_bounce(char **arguments)
 {
     (void)arguments;
     build_on_node_0();
+    const pthread_t watcher = start_thread(watch_sharing, NULL);
     on_every_node(share_everything);
+    join_thread(watcher);
 }
 
 enum {

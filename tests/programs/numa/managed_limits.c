@@ -44,6 +44,16 @@ static void it_works_all_the_same(char **arguments)
     CHECK(bytes_moved() > 0);
 }
 
+static void idle_objects_freeze(char **arguments)
+{
+    (void)arguments;
+    hh_ref *const table = table_new(TABLE_CELLS);
+    for (int round = 0; round < 4; round++)
+        collect();
+    CHECK(stats_now().frozen_bytes > 0);
+    table_check(table, TABLE_CELLS, 1);
+}
+
 static void a_full_node_spills_over(char **arguments)
 {
     const int node = (int)strtol(arguments[0], NULL, 10);
@@ -136,6 +146,7 @@ int main(int argc, char **argv)
         SCENARIO(a_memory_policy_decides),
         SCENARIO(it_works_all_the_same),
         SCENARIO(the_limit_holds_for_all_nodes_together),
+        SCENARIO(idle_objects_freeze),
         SCENARIO(a_full_node_spills_over),
         SCENARIO(workers_keep_to_the_programs_processors),
     };
