@@ -1,6 +1,7 @@
 #include "os/event.h"
 
 #include "os/arch.h"
+#include "os/timeouts.h"
 
 #include <limits.h>
 #include <linux/futex.h>
@@ -8,7 +9,7 @@
 
 void event_wait(struct event *event, uint32_t seen, struct duration at_most)
 {
-    const struct timespec timeout = {at_most.ns / 1000000000, at_most.ns % 1000000000};
+    const struct timespec timeout = timespec_of(at_most);
     if (at_most.ns > 0)
         SYSCALL(futex, &event->count, FUTEX_WAIT_PRIVATE, seen, &timeout);
 }

@@ -1,10 +1,8 @@
 #include "os/kernel_pointers.h"
 
-#include "base/text.h"
 #include "os/arch.h"
 #include "os/proc.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -13,6 +11,9 @@ struct search {
     word_visitor *visit;
     void *context;
     const char *label; /* comes before each word, which is in hex */
+    int links;         /* the folders fd and fdinfo */
+    int details;
+    int error;
 };
 
 static bool read_word(const char *line, void *context)
@@ -26,46 +27,31 @@ static bool read_word(const char *line, void *context)
     return true;
 }
 
-static int search_file(long folder, const char *path, const char *label, struct search *search)
+static int search_file(int folder, const char *path, const char *label, struct search *search)
 {
     static char bytes[4 * KIB];
     search->label = label;
-    return proc_visit_lines((int)folder, path, (struct buffer){bytes, sizeof bytes}, read_word,
-                            search);
+    return proc_visit_lines(folder, path, (struct buffer){bytes, sizeof bytes}, read_word, search);
 }
 
-static long open_folder(pid_t thread, const char *name)
+static bool search_descriptor(const char *name, void *context)
 {
-    char buffer[64];
-    struct text path = text_in(buffer, sizeof buffer);
-    text_add(&path, "/proc/self/task/");
-    text_add_decimal(&path, (uint64_t)thread);
-    text_add(&path, name);
-    return SYSCALL(openat, AT_FDCWD, buffer, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-}
-
-static int search_descriptor(long links, long details, const char *name, struct search *search)
-{
+    struct search *const search = context;
     char target[32] = {0};
-    SYSCALL(readlinkat, links, name, target, sizeof target - 1);
+    SYSCALL(readlinkat, search->links, name, target, sizeof target - 1);
     if (strcmp(target, "anon_inode:[eventpoll]") == 0)
-        return search_file(details, name, "data:", search);
-    return strcmp(target, "anon_inode:[userfaultfd]") == 0 ? ENOTSUP : 0;
+        search->error = search_file(search->details, name, "data:", search);
+    else if (strcmp(target, "anon_inode:[userfaultfd]") == 0)
+        search->error = ENOTSUP;
+    return !search->error;
 }
 
-static int search_descriptors(long links, long details, struct search *search)
+static int search_descriptors(struct search *search)
 {
-    static _Alignas(struct dirent64) char entries[16 * KIB];
-    long length;
-    while ((length = SYSCALL(getdents64, links, entries, sizeof entries)) > 0) {
-        for (long at = 0; at < length; at += ((struct dirent64 *)&entries[at])->d_reclen) {
-            const char *const name = ((struct dirent64 *)&entries[at])->d_name;
-            const int error = search_descriptor(links, details, name, search);
-            if (error)
-                return error;
-        }
-    }
-    return (int)-length;
+    static _Alignas(uintptr_t) char names[16 * KIB];
+    const int error = proc_visit_names(search->links, (struct buffer){names, sizeof names},
+                                       search_descriptor, search);
+    return error ? error : search->error;
 }
 
 int kernel_pointers_visit(pid_t thread, word_visitor *visit, void *context)
@@ -74,10 +60,10 @@ int kernel_pointers_visit(pid_t thread, word_visitor *visit, void *context)
     /* "signal: NUMBER/VALUE". Some kernels are built without this file. */
     search_file(AT_FDCWD, "/proc/self/timers", "/", &search);
 
-    const long links = open_folder(thread, "/fd");
-    const long details = links < 0 ? links : open_folder(thread, "/fdinfo");
-    const int error = details < 0 ? (int)-details : search_descriptors(links, details, &search);
-    SYSCALL(close, links);
-    SYSCALL(close, details);
+    search.links = proc_open_task_folder(thread, "fd");
+    search.details = search.links < 0 ? search.links : proc_open_task_folder(thread, "fdinfo");
+    const int error = search.details < 0 ? -search.details : search_descriptors(&search);
+    SYSCALL(close, search.links);
+    SYSCALL(close, search.details);
     return error;
 }

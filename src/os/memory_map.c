@@ -79,10 +79,9 @@ static bool read_line(const char *line, void *context)
         return true;
     }
     finish_mapping(reader);
-    const uintptr_t start = take_number(&line, 16);
-    const uintptr_t end = take_number(&line, 16);
+    const struct range range = take_range(&line);
     reader->mapping = (struct mapping){
-        .range = {start, end},
+        .range = range,
         .is_readable = line[1] == 'r',
         .is_writable = line[2] == 'w',
         .is_executable = line[3] == 'x',

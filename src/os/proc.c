@@ -1,8 +1,10 @@
 #include "os/proc.h"
 
+#include "base/text.h"
 #include "os/arch.h"
 #include "os/vm.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -51,6 +53,37 @@ static int visit_lines(const char *path, struct buffer buffer, line_visitor *vis
     return proc_visit_lines(AT_FDCWD, path, buffer, visit, context);
 }
 
+int proc_visit_names(int folder, struct buffer buffer, line_visitor *visit, void *context)
+{
+    long length;
+    while ((length = SYSCALL(getdents64, folder, buffer.bytes, buffer.size)) > 0) {
+        for (long at = 0; at < length;) {
+            const struct dirent64 *const entry = (const struct dirent64 *)&buffer.bytes[at];
+            if (!visit(entry->d_name, context))
+                return 0;
+            at += entry->d_reclen;
+        }
+    }
+    return (int)-length;
+}
+
+struct task_path proc_task_path(pid_t thread, const char *file)
+{
+    struct task_path path;
+    struct text text = text_in(path.bytes, sizeof path.bytes);
+    text_add(&text, "/proc/self/task/");
+    text_add_decimal(&text, (uint64_t)thread);
+    text_add_char(&text, '/');
+    text_add(&text, file);
+    return path;
+}
+
+int proc_open_task_folder(pid_t thread, const char *name)
+{
+    const struct task_path path = proc_task_path(thread, name);
+    return (int)SYSCALL(openat, AT_FDCWD, path.bytes, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
 static unsigned digit_value(char character)
 {
     if (character >= '0' && character <= '9')
@@ -64,6 +97,12 @@ size_t take_number(const char **cursor, unsigned base)
     for (*cursor += strspn(*cursor, " -"); digit_value(**cursor) < base; ++*cursor)
         value = value * base + digit_value(**cursor);
     return value;
+}
+
+struct range take_range(const char **cursor)
+{
+    const uintptr_t start = take_number(cursor, 16);
+    return (struct range){start, take_number(cursor, 16)};
 }
 
 static bool read_resident(const char *line, void *bytes)
@@ -133,8 +172,7 @@ static bool read_smaps_line(const char *line, void *context)
 {
     struct smaps_reader *const reader = context;
     if (digit_value(line[0]) < 16) {
-        reader->mapping.start = take_number(&line, 16);
-        reader->mapping.end = take_number(&line, 16);
+        reader->mapping = take_range(&line);
         reader->usage = (struct page_usage){0};
         return true;
     }

@@ -1,7 +1,9 @@
-/* Readers of /proc. None allocates or keeps a descriptor. Each returns 0 or an errno. */
+/* Readers of /proc. None allocates or keeps a descriptor. A reader returns 0 or an errno. */
 #pragma once
 
 #include "base/range.h"
+
+#include <sys/types.h>
 
 struct buffer {
     char *bytes;
@@ -13,8 +15,24 @@ typedef bool line_visitor(const char *line, void *context);
 int proc_visit_lines(int folder, const char *path, struct buffer buffer, line_visitor *visit,
                      void *context);
 
+/* The same for each name in an open folder. The buffer must be aligned as a word is. */
+int proc_visit_names(int folder, struct buffer buffer, line_visitor *visit, void *context);
+
+struct task_path {
+    char bytes[48];
+};
+
+/* "/proc/self/task/THREAD/FILE", for a short file name. */
+struct task_path proc_task_path(pid_t thread, const char *file);
+
+/* Returns a descriptor, to be closed, or minus an errno. */
+int proc_open_task_folder(pid_t thread, const char *name);
+
 /* Skips spaces and a dash, then reads a number and moves past it. */
 size_t take_number(const char **cursor, unsigned base);
+
+/* The same for the two addresses with which a line of a memory map starts. */
+struct range take_range(const char **cursor);
 
 int proc_resident_bytes(size_t *bytes);
 

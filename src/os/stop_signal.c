@@ -6,6 +6,7 @@
 #include "os/no_stop.h"
 #include "os/process.h"
 #include "os/thread.h"
+#include "os/timeouts.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -141,7 +142,7 @@ void gate_wait(size_t count, struct duration limit)
     size_t listed = 0;
     for (const struct stopped_thread *thread = arrivals; thread; thread = thread->next)
         listed++;
-    const struct timespec timeout = {limit.ns / 1000000000, limit.ns % 1000000000};
+    const struct timespec timeout = timespec_of(limit);
     if (listed < count)
         SYSCALL(futex, &arrival_count, FUTEX_WAIT_PRIVATE, seen, &timeout);
 }

@@ -1,6 +1,5 @@
 #include "os/survey.h"
 
-#include "base/text.h"
 #include "os/arch.h"
 #include "os/call_memory.h"
 #include "os/dispatch.h"
@@ -13,7 +12,6 @@
 #include "os/tripwires.h"
 #include "os/vm.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -25,16 +23,6 @@ static int visit_lines(const char *path, line_visitor *visit, void *context)
 {
     return proc_visit_lines(AT_FDCWD, path, (struct buffer){line_bytes, sizeof line_bytes}, visit,
                             context);
-}
-
-static const char *task_path(pid_t id, const char *file)
-{
-    static char bytes[64];
-    struct text path = text_in(bytes, sizeof bytes);
-    text_add(&path, "/proc/self/task/");
-    text_add_decimal(&path, (uint64_t)id);
-    text_add(&path, file);
-    return bytes;
 }
 
 /* Through these the kernel follows pointers that the guard never sees, or makes one thread wait for
@@ -58,11 +46,18 @@ static bool is_asynchronous(const char *name)
     return false;
 }
 
-static bool is_asynchronous_link(long folder, const char *name)
+struct link_search {
+    int folder;
+    bool found_asynchronous;
+};
+
+static bool read_link(const char *name, void *context)
 {
+    struct link_search *const search = context;
     char target[32] = {0};
-    SYSCALL(readlinkat, folder, name, target, sizeof target - 1);
-    return is_asynchronous(target);
+    SYSCALL(readlinkat, search->folder, name, target, sizeof target - 1);
+    search->found_asynchronous = is_asynchronous(target);
+    return !search->found_asynchronous;
 }
 
 static void find_program_thread(pid_t id, void *found)
@@ -74,20 +69,15 @@ static void find_program_thread(pid_t id, void *found)
 /* Ours has a table of its own, and a main thread that has exited has none. */
 static struct obstacle survey_descriptors(void)
 {
-    static _Alignas(struct dirent64) char entries[8 * KIB];
+    static _Alignas(uintptr_t) char names[8 * KIB];
     pid_t thread = 0;
     tasks_visit(find_program_thread, &thread);
-    const long folder =
-        SYSCALL(openat, AT_FDCWD, task_path(thread, "/fd"), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0)
+    struct link_search search = {.folder = proc_open_task_folder(thread, "fd")};
+    if (search.folder < 0)
         return (struct obstacle){OBSTACLE_PASSING, 0};
-    bool found = false;
-    for (long length;
-         !found && (length = SYSCALL(getdents64, folder, entries, sizeof entries)) > 0;)
-        for (long at = 0; at < length; at += ((struct dirent64 *)&entries[at])->d_reclen)
-            found |= is_asynchronous_link(folder, ((struct dirent64 *)&entries[at])->d_name);
-    SYSCALL(close, folder);
-    return (struct obstacle){found ? OBSTACLE_ASYNC_IO : OBSTACLE_NONE, 0};
+    proc_visit_names(search.folder, (struct buffer){names, sizeof names}, read_link, &search);
+    SYSCALL(close, search.folder);
+    return (struct obstacle){search.found_asynchronous ? OBSTACLE_ASYNC_IO : OBSTACLE_NONE, 0};
 }
 
 struct maps_reader {
@@ -99,15 +89,14 @@ struct maps_reader {
 static bool read_mapping(const char *line, void *context)
 {
     struct maps_reader *const reader = context;
-    const uintptr_t start = take_number(&line, 16);
-    const uintptr_t end = take_number(&line, 16);
+    const struct range range = take_range(&line);
     const char *const name = strstr(line, "  ");
     reader->found_asynchronous |= name && is_asynchronous(name + strspn(name, " "));
     reader->count++;
     if (strncmp(line, " rw-p", strlen(" rw-p")) == 0) {
-        if (start != reader->plain_end)
-            tripwires_spare_around((struct range){reader->plain_end, start});
-        reader->plain_end = end;
+        if (range.start != reader->plain_end)
+            tripwires_spare_around((struct range){reader->plain_end, range.start});
+        reader->plain_end = range.end;
     }
     return true;
 }
@@ -174,8 +163,9 @@ static void check_presence(pid_t id, void *context)
         if (thread->id == id)
             return;
     size_t pages = 0;
+    const struct task_path sizes = proc_task_path(id, "statm");
     if (!thread_is_quiet(id))
-        proc_read_number(task_path(id, "/statm"), &pages);
+        proc_read_number(sizes.bytes, &pages);
     absentees->found |= pages > 0;
 }
 

@@ -6,7 +6,6 @@
 #include "os/process.h"
 #include "os/vm.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -66,23 +65,31 @@ static size_t task_count(void)
     return excess(status.st_nlink, 2);
 }
 
+struct listing {
+    task_visitor *visit;
+    void *context;
+    size_t count;
+};
+
+static bool list_task(const char *name, void *context)
+{
+    struct listing *const listing = context;
+    const pid_t id = (pid_t)take_number(&name, 10);
+    if (id) {
+        listing->count++;
+        listing->visit(id, listing->context);
+    }
+    return true;
+}
+
 bool tasks_visit(task_visitor *visit, void *context)
 {
-    static _Alignas(struct dirent64) char entries[16 * KIB];
+    static _Alignas(uintptr_t) char names[16 * KIB];
     const size_t expected = task_count();
-    size_t listed = 0;
+    struct listing listing = {visit, context, 0};
     SYSCALL(lseek, folder, 0, SEEK_SET);
-    for (long length; (length = SYSCALL(getdents64, folder, entries, sizeof entries)) > 0;) {
-        for (long at = 0; at < length; at += ((struct dirent64 *)&entries[at])->d_reclen) {
-            const char *name = ((struct dirent64 *)&entries[at])->d_name;
-            const pid_t id = (pid_t)take_number(&name, 10);
-            if (id) {
-                listed++;
-                visit(id, context);
-            }
-        }
-    }
-    return listed == expected && listed == task_count();
+    proc_visit_names(folder, (struct buffer){names, sizeof names}, list_task, &listing);
+    return listing.count == expected && listing.count == task_count();
 }
 
 struct stat_field {
@@ -203,11 +210,10 @@ struct mapping_search {
 static bool read_mapping(const char *line, void *context)
 {
     struct mapping_search *const search = context;
-    const uintptr_t start = take_number(&line, 16);
-    const uintptr_t end = take_number(&line, 16);
-    if (end <= search->address || line[1] != 'r')
+    const struct range range = take_range(&line);
+    if (range.end <= search->address || line[1] != 'r')
         return true;
-    search->found = (struct range){start, end};
+    search->found = range;
     return false;
 }
 

@@ -5,6 +5,7 @@
 #include "os/guard_hold.h"
 #include "os/process.h"
 #include "os/snapshot_process.h"
+#include "os/timeouts.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -138,7 +139,7 @@ void quiet_thread_stop(struct quiet_thread *thread)
 
 bool quiet_thread_sleep(struct quiet_thread *thread, struct moment deadline)
 {
-    const struct timespec until = {deadline.ns / 1000000000, deadline.ns % 1000000000};
+    const struct timespec until = timespec_of((struct duration){deadline.ns});
     while (!atomic_exchange(&thread->is_roused, false) && !has_come(deadline, clock_now()))
         SYSCALL(futex, &thread->is_roused, FUTEX_WAIT_BITSET_PRIVATE, false, &until, NULL,
                 FUTEX_BITSET_MATCH_ANY);
@@ -161,6 +162,6 @@ int quiet_thread_leave_descriptors(void)
 
 void thread_nap(struct duration length)
 {
-    const struct timespec nap = {length.ns / 1000000000, length.ns % 1000000000};
+    const struct timespec nap = timespec_of(length);
     SYSCALL(nanosleep, &nap);
 }

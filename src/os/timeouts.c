@@ -30,11 +30,14 @@ struct duration timeout_of(const struct system_call *call, struct blocking_call 
     return length_of(*(const struct timespec *)argument);
 }
 
+struct timespec timespec_of(struct duration length)
+{
+    return (struct timespec){length.ns / NS_PER_SECOND, length.ns % NS_PER_SECOND};
+}
+
 struct timespec time_until(struct moment deadline)
 {
-    const int64_t left = time_between(clock_now(), deadline).ns;
-    return left > 0 ? (struct timespec){left / NS_PER_SECOND, left % NS_PER_SECOND}
-                    : (struct timespec){0};
+    return timespec_of(longer_of(time_between(clock_now(), deadline), (struct duration){0}));
 }
 
 /* Coarser units are rounded up, so that no call times out early. */

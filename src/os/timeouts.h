@@ -9,6 +9,8 @@
 struct duration length_of_timeval(struct timeval timeout);
 struct duration timeout_of(const struct system_call *call, struct blocking_call blocking);
 
+struct timespec timespec_of(struct duration length);
+
 /* Zero once the deadline has passed. */
 struct timespec time_until(struct moment deadline);
 

@@ -14,3 +14,8 @@ struct phrase time_at(const json_t *figures, const char *key);
 
 /* " (25%)" of `live_bytes`, or nothing. */
 struct phrase share_of_live(const json_t *figures, const char *key);
+
+static inline const char *plural_ending(double count)
+{
+    return count == 1 ? "" : "s";
+}

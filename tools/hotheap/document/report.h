@@ -18,6 +18,11 @@ static inline double number_at(const json_t *object, const char *key)
     return json_number_value(json_object_get(object, key));
 }
 
+static inline double larger(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 static inline bool has_number(const json_t *object, const char *key)
 {
     return json_is_number(json_object_get(object, key));

@@ -150,11 +150,6 @@ static void resample(json_t *report, struct grid fine, struct grid coarse)
                                   "history_seconds", moments));
 }
 
-static double larger(double a, double b)
-{
-    return a > b ? a : b;
-}
-
 static void resample_all(const json_t *reports)
 {
     double span = 0, step = 0;

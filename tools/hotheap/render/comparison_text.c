@@ -130,7 +130,7 @@ static size_t print_changes(const struct sheet *sheet, const json_t *entries, co
     }
     if (count > sheet->top_rows)
         fprintf(sheet->out, "%9s in %zu more %s%s\n", signed_size(rest).text,
-                count - sheet->top_rows, noun, count - sheet->top_rows == 1 ? "" : "s");
+                count - sheet->top_rows, noun, plural_ending((double)(count - sheet->top_rows)));
     return count;
 }
 

@@ -9,7 +9,7 @@ static void print_totals(FILE *out, const json_t *totals)
     const double blocks = number_at(totals, "direct_blocks") + number_at(totals, "indirect_blocks");
     if (blocks > 0)
         fprintf(out, "leaked %s in %.0f block%s   direct %s   indirect %s",
-                size_at(totals, "leaked_bytes").text, blocks, blocks == 1 ? "" : "s",
+                size_at(totals, "leaked_bytes").text, blocks, plural_ending(blocks),
                 size_at(totals, "direct_bytes").text, size_at(totals, "indirect_bytes").text);
     else
         fputs(number_at(totals, "reclaimed_bytes") > 0 ? "no leaks left" : "no leaks", out);

@@ -94,5 +94,5 @@ void print_rest(const struct sheet *sheet, struct rows rows, size_t shown, const
         rest += rows.all[i].weight;
     if (shown < rows.count)
         fprintf(sheet->out, "%9s in %zu more %s%s\n", size_of(rest).text, rows.count - shown, noun,
-                rows.count - shown == 1 ? "" : "s");
+                plural_ending((double)(rows.count - shown)));
 }

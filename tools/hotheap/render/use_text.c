@@ -60,8 +60,8 @@ static void print_touches(FILE *out, const json_t *report, const json_t *touches
     const size_t threads = thread_count(json_object_get(touches, "threads"));
     print_line(out, INDENT "touched%s", buffer);
     print_line(out, INDENT "%.0f%% writes in %.0f fault%s, on %zu thread%s",
-               100 * number_at(touches, "writes") / faults, faults, faults == 1 ? "" : "s", threads,
-               threads == 1 ? "" : "s");
+               100 * number_at(touches, "writes") / faults, faults, plural_ending(faults), threads,
+               plural_ending((double)threads));
 }
 
 static void print_waste(FILE *out, const struct row *row)

@@ -14,11 +14,6 @@
 static const double trivial_heap_bytes = MIB;
 static const double largest_unwatched_heap_bytes = 32 * MIB;
 
-static double larger(double a, double b)
-{
-    return a > b ? a : b;
-}
-
 /* Without a peak on record, a heap that was freed before exit shows only in its allocations. */
 static double churn_estimate(double allocated_bytes)
 {
