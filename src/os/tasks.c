@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -109,14 +110,6 @@ static bool read_stat_field(const char *line, void *context)
     return true;
 }
 
-bool task_runs_program(pid_t id)
-{
-    struct stat_field flags = {.index = FIELD_FLAGS};
-    if (visit_file(id, "stat", read_stat_field, &flags) != 0)
-        return SYSCALL(tgkill, process_id(), id, 0) != -ESRCH;
-    return !(flags.value & (FLAG_EXITING | FLAG_IO_WORKER | FLAG_USER_WORKER));
-}
-
 /* The value in a line "NAME : VALUE" of this name, or NULL. */
 static const char *value_of(const char *line, const char *name)
 {
@@ -126,19 +119,42 @@ static const char *value_of(const char *line, const char *name)
     return line + strspn(line, " \t:");
 }
 
-static bool read_pending(const char *line, void *set)
+struct set_reader {
+    const char *name;
+    uint64_t signals;
+};
+
+static bool read_set(const char *line, void *context)
 {
-    const char *value = value_of(line, "SigPnd");
+    struct set_reader *const reader = context;
+    const char *value = value_of(line, reader->name);
     if (value)
-        *(uint64_t *)set = take_number(&value, 16);
+        reader->signals = take_number(&value, 16);
     return !value;
+}
+
+static bool set_has(pid_t id, const char *name, int signal)
+{
+    struct set_reader reader = {.name = name};
+    visit_file(id, "status", read_set, &reader);
+    return reader.signals & bit((size_t)signal - 1);
 }
 
 bool task_has_pending(pid_t id, int signal)
 {
-    uint64_t pending = 0;
-    visit_file(id, "status", read_pending, &pending);
-    return pending & bit((size_t)signal - 1);
+    return set_has(id, "SigPnd", signal);
+}
+
+/* Older kernels give the workers' flags other meanings, such as running a KVM guest. A worker also
+ * blocks every signal, even those that glibc keeps open. */
+bool task_runs_program(pid_t id)
+{
+    struct stat_field flags = {.index = FIELD_FLAGS};
+    if (visit_file(id, "stat", read_stat_field, &flags) != 0)
+        return SYSCALL(tgkill, process_id(), id, 0) != -ESRCH;
+    const bool is_worker =
+        flags.value & (FLAG_IO_WORKER | FLAG_USER_WORKER) && set_has(id, "SigBlk", __SIGRTMIN);
+    return !is_worker && !(flags.value & FLAG_EXITING);
 }
 
 static uintptr_t take_hex(const char **cursor)
