@@ -4,8 +4,10 @@
 #include "base/refuse.h"
 
 #include <errno.h>
+#include <gnu/libc-version.h>
 #include <malloc.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The headers declare only some of these names, and with attributes that aliases cannot repeat. */
 #pragma GCC diagnostic ignored "-Wmissing-prototypes"
@@ -88,14 +90,26 @@ ENTRY int posix_memalign(void **result, size_t alignment, size_t size)
 }
 
 /* An alignment that is no power of two is rounded up to one. */
-ENTRY void *memalign(size_t alignment, size_t size)
+static void *allocate_rounding_up(size_t alignment, size_t size, struct caller caller)
 {
     if (alignment > SIZE_MAX / 2 + 1)
         return refuse(EINVAL);
     size_t rounded = BLOCK_ALIGNMENT;
     while (rounded < alignment)
         rounded *= 2;
-    return block_allocate_aligned(size, rounded, THIS_CALLER());
+    return block_allocate_aligned(size, rounded, caller);
+}
+
+ENTRY void *memalign(size_t alignment, size_t size)
+{
+    return allocate_rounding_up(alignment, size, THIS_CALLER());
+}
+
+ENTRY void *aligned_alloc(size_t alignment, size_t size)
+{
+    if (!is_power_of_two(alignment) && strverscmp(gnu_get_libc_version(), "2.38") >= 0)
+        return refuse(EINVAL);
+    return allocate_rounding_up(alignment, size, THIS_CALLER());
 }
 
 /* A page-aligned block is always whole pages, so this is pvalloc too. */
@@ -110,7 +124,6 @@ ENTRY size_t malloc_usable_size(void *block)
     return likely(size > 0) || !block ? size : foreign_size(block);
 }
 
-EXPORT_ALIAS(aligned_alloc, memalign);
 EXPORT_ALIAS(pvalloc, valloc);
 EXPORT_ALIAS(cfree, free);
 EXPORT_ALIAS(__libc_malloc, malloc);

@@ -2,6 +2,8 @@
 #include "exercise.h"
 #include "process.h"
 
+#include <dlfcn.h>
+#include <gnu/lib-names.h>
 #include <sys/mman.h>
 
 void *__libc_malloc(size_t size);
@@ -142,6 +144,18 @@ static void aligned_forms(char **arguments)
     }
 }
 
+/* It rounds up as memalign does before glibc 2.38, and refuses since. */
+static void check_aligned_alloc_follows_glibc(size_t alignment)
+{
+    void *const glibc = dlopen(LIBC_SO, RTLD_NOW | RTLD_NOLOAD);
+    __typeof__(aligned_alloc) *const original = dlsym(glibc, "aligned_alloc");
+    CHECK(original && original != aligned_alloc);
+    if (original(alignment, 8))
+        checked(aligned_alloc(alignment, 8), 16, 8);
+    else
+        CHECK_REFUSED(aligned_alloc(alignment, 8), EINVAL);
+}
+
 static void odd_alignments(char **arguments)
 {
     static const size_t invalid[] = {0, 1, 4, 24, 100, SIZE_MAX};
@@ -150,6 +164,8 @@ static void odd_alignments(char **arguments)
         CHECK(posix_memalign(&result, invalid[i], 8) == EINVAL && result == &result);
     CHECK(posix_memalign(&result, opaque_size((size_t)1 << 62), 8) == ENOMEM);
     CHECK_REFUSED(memalign(opaque_size(SIZE_MAX), 8), EINVAL);
+    check_aligned_alloc_follows_glibc(opaque_size(0));
+    check_aligned_alloc_follows_glibc(opaque_size(48));
     /* memalign rounds up to a power of two. */
     for (int i = 0; i < 10; i++) {
         checked(memalign(opaque_size(0), 8), 16, 8);
