@@ -129,7 +129,12 @@ static bool open_library(void)
 
 void unwinder_load(void)
 {
-    unw_accessors_t accessors = {
+    /* Later versions have the same soname and more accessors, which they copy from here. */
+    static union {
+        unw_accessors_t known;
+        void *room[32];
+    } accessors;
+    accessors.known = (unw_accessors_t){
         .find_proc_info = find_procedure,
         .put_unwind_info = release_procedure,
         .get_dyn_info_list_addr = find_generated_code,
@@ -138,7 +143,7 @@ void unwinder_load(void)
     };
     starting = true;
     if (!sandbox_is_confined() && open_library())
-        library.space = library.create_space(&accessors, 0);
+        library.space = library.create_space(&accessors.known, 0);
     starting = false;
     if (!library.space) {
         dlerror(); /* the program must not find our error there */
