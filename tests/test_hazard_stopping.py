@@ -1,5 +1,7 @@
 """A pause stops every thread, and the program cannot tell."""
 
+import platform
+
 import pytest
 from harness import run, succeed
 
@@ -23,6 +25,11 @@ def test_interrupted_calls(build_managed, scenario, preload):
 def test_cancellation_unwinds_through_the_handler(build_managed):
     succeed(build_managed("programs/roots/calls.c", "-fexceptions"), "cancellation_unwinds",
             preload=False)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="elsewhere a register keeps the number")
+def test_calls_from_one_instruction_need_not_be_seen_in_proc(build_managed):
+    succeed(build_managed("programs/roots/cancel_stub.c"), preload=False)
 
 
 def test_time_before_the_first_pause_counts(build_managed):

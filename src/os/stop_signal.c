@@ -18,6 +18,8 @@ THREAD_LOCAL struct no_stop_state no_stop;
 typedef void signal_handler(int signal, siginfo_t *info, void *frame);
 static signal_handler *_Atomic glibc_handler;
 
+static THREAD_LOCAL frame_observer *volatile observer;
+
 /* Stands in the place of the list while the gate is open. */
 static struct stopped_thread open_gate;
 
@@ -64,7 +66,9 @@ static void on_signal(int signal, siginfo_t *info, void *frame)
         .frame = program_frame(frame),
         .sighting = &interruption.sighting,
     };
-    if (no_stop.depth > 0)
+    if (observer)
+        observer(frame);
+    else if (no_stop.depth > 0)
         no_stop.stop_is_owed = true;
     else if (!thread_is_quiet(self.id))
         wait_at_gate(&self);
@@ -85,6 +89,11 @@ int stop_signal_install(void)
     action.flags |= SA_RESTART | SA_ONSTACK;
     action.mask = ALL_SIGNALS;
     return (int)-SYSCALL(rt_sigaction, STOP_SIGNAL, &action, NULL, sizeof action.mask);
+}
+
+void stop_signal_observe(frame_observer *new_observer)
+{
+    observer = new_observer;
 }
 
 void stop_signal_set_mask(signal_set mask)

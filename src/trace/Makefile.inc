@@ -1,11 +1,13 @@
 # Stopping threads and finding roots.
 trace_sources = \
 	src/os/blocking_calls.c src/os/blocking_calls.h \
+	src/os/cancel_stub.c src/os/cancel_stub.h \
 	src/os/control_block.c src/os/control_block.h \
 	src/os/interrupted_call.c src/os/interrupted_call.h \
 	src/os/loaded_objects.c src/os/loaded_objects.h \
 	src/os/no_stop.h \
 	src/os/readable.c src/os/readable.h \
+	src/os/rehearsal.c src/os/rehearsal.h \
 	src/os/signal_frame.c src/os/signal_frame.h \
 	src/os/sleep_clock.c src/os/sleep_clock.h \
 	src/os/stop_signal.c src/os/stop_signal.h \

@@ -4,6 +4,7 @@
 #include "os/blocking_calls.h"
 #include "os/control_block.h"
 #include "os/process.h"
+#include "os/rehearsal.h"
 #include "os/sleep_clock.h"
 #include "os/tasks.h"
 #include "os/thread.h"
@@ -58,7 +59,11 @@ static int prepare(void)
     int error = control_block_learn_layout();
     if (!error)
         error = tasks_open();
-    return error ? error : stop_signal_install();
+    if (!error)
+        error = stop_signal_install();
+    if (!error)
+        rehearse_cancellable_calls();
+    return error;
 }
 
 int world_attach(void)

@@ -1,5 +1,6 @@
 /* The system call that a signal has interrupted. The kernel leaves its arguments in the frame, and
  * puts the result in the place of its number. */
+#include "os/cancel_stub.h"
 #include "os/shared_stub.h"
 #include "os/signal_frame.h"
 #include "os/vm.h"
@@ -77,7 +78,7 @@ static long number_in_code(const ucontext_t *frame)
 
 bool frame_tells_call(const ucontext_t *frame)
 {
-    return number_in_code(frame) != UNKNOWN_CALL;
+    return cancel_stub_number(frame) != UNKNOWN_CALL || number_in_code(frame) != UNKNOWN_CALL;
 }
 
 /* The kernel clears uc_link, and never reads it. */
@@ -90,6 +91,9 @@ struct system_call frame_failed_call(const ucontext_t *frame, const struct call_
 {
     if (frame->uc_link)
         return frame_call(frame, (long)frame->uc_link - 1);
+    /* At a stub, a read that was sighted looks just like the write that has followed it. */
+    if (cancel_stub_number(frame) != UNKNOWN_CALL)
+        return frame_call(frame, cancel_stub_number(frame));
     if (frame_matches(frame, sighting))
         return sighting->call;
     const struct system_call *const announced = shared_stub_call(frame);
