@@ -27,6 +27,7 @@ include tools/hotheap/page/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
 include tests/fuzz/Makefile.inc
+include tests/aarch64/Makefile.inc
 include build-aux/Makefile.inc
 
 # libtool's own files are of no use once the libraries are installed.

@@ -66,8 +66,10 @@ TEST(blocks_go_out_in_address_order_however_they_came_back)
 TEST(decay_discards_just_the_pages_without_live_blocks)
 {
     static void *blocks[CHUNK_SIZE / 48];
-    struct slab *const slab = new_slab(class_of_size(48));
     const size_t page = vm_page_size();
+    if (page == CHUNK_SIZE)
+        skip();
+    struct slab *const slab = new_slab(class_of_size(48));
     char *const start = memset((void *)slab_start(slab), 1, CHUNK_SIZE);
     slab_take(slab, blocks + COUNT_OF(blocks), COUNT_OF(blocks));
     for (size_t i = 0; i < COUNT_OF(blocks); i++)

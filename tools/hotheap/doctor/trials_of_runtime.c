@@ -121,6 +121,9 @@ static void on_fault(int number)
 
 void try_guard(void)
 {
+#ifndef __x86_64__
+    it_fails(NULL, "system calls can be guarded only on x86-64");
+#endif
     require_proc("/proc/thread-self/syscall");
     signal_a_thread();
     struct rlimit data;
