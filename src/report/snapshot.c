@@ -54,17 +54,28 @@ static void attribute_part_of_pool(struct snapshot *snapshot, struct site_id id,
     }
 }
 
+/* Its block may be freed meanwhile, so the members need not belong together. */
+static struct sample peek_sample(size_t index)
+{
+    const struct sample *const record = sample_record(index);
+    return (struct sample){.weight = peek(record->weight),
+                           .site = {peek(record->site.index)},
+                           .pool = {peek(record->pool.index)}};
+}
+
 static void attribute_slabs(struct snapshot *snapshot)
 {
     const size_t pools_seen = pool_count();
     const size_t samples_seen = sample_record_count();
     for (struct pool_id pool = {0}; pool.index < pools_seen; pool.index++)
         pool_usages[pool.index] = (struct pool_usage){.live_bytes = pool_live_bytes(pool)};
-    for (size_t i = 0; i < samples_seen; i++)
-        pool_usages[sample_record(i)->pool.index].sampled_bytes += sample_record(i)->weight;
+    for (size_t i = 0; i < samples_seen; i++) {
+        const struct sample sample = peek_sample(i);
+        pool_usages[sample.pool.index].sampled_bytes += sample.weight;
+    }
 
     for (size_t i = 0; i < samples_seen; i++) {
-        const struct sample sample = *sample_record(i);
+        const struct sample sample = peek_sample(i);
         const size_t sampled = pool_usages[sample.pool.index].sampled_bytes;
         if (sample.weight > 0 && sample.weight <= sampled && sample.pool.index < pools_seen)
             attribute_part_of_pool(snapshot, sample.site, sample.pool,

@@ -78,7 +78,8 @@ static inline struct prey prey_new(void)
 static inline void *prey_store(void *argument)
 {
     const struct prey *const prey = argument;
-    *(char **)prey->hiding_place = (char *)undisguised(prey->disguise) + prey->offset;
+    typedef char *unaligned_pointer __attribute__((aligned(1)));
+    *(unaligned_pointer *)prey->hiding_place = (char *)undisguised(prey->disguise) + prey->offset;
     return NULL;
 }
 
