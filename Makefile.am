@@ -26,6 +26,7 @@ include tools/Makefile.inc
 include tools/hotheap/page/Makefile.inc
 include tests/Makefile.inc
 include tests/bench/Makefile.inc
+include tests/conformance/Makefile.inc
 include tests/fuzz/Makefile.inc
 include tests/aarch64/Makefile.inc
 include build-aux/Makefile.inc

@@ -2,7 +2,7 @@ EXTRA_DIST += $(srcdir)/tests/*.py tests/.clang-tidy tests/pytest.ini tests/prog
 	tests/stress tests/model tests/guest
 
 distclean-local:
-	rm -rf guest-kernel
+	rm -rf guest-kernel cpython-suite sanitized
 
 # Each is built from the file of its name.
 check_PROGRAMS = \

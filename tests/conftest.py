@@ -1,5 +1,8 @@
 import functools
+import hashlib
+import os
 import subprocess
+from pathlib import Path
 
 import pytest
 from harness import BUILD, SOURCE
@@ -9,10 +12,20 @@ from harness import BUILD, SOURCE
 def build(tmp_path_factory):
     """build("programs/x.c", *flags) compiles a file below tests/, once, and returns the result."""
 
+    def folder_for(path, *how):
+        """HOTHEAP_TEST_PROGRAMS keeps the programs, for a second run where there is no compiler."""
+        if not (kept := os.environ.get("HOTHEAP_TEST_PROGRAMS")):
+            return tmp_path_factory.mktemp(path.stem)
+        folder = Path(kept, hashlib.sha256(repr((path, *how)).encode()).hexdigest()[:16])
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
     @functools.cache
     def compile_once(source, *flags, compiler=None):
         path = SOURCE / "tests" / source
-        output = tmp_path_factory.mktemp(path.stem) / path.stem
+        output = folder_for(path, compiler, *sorted(map(str, flags))) / path.stem
+        if output.exists():
+            return output
         default, standard = ("g++", "gnu++17") if path.suffix == ".cc" else ("gcc", "gnu11")
         # Without -fno-builtin the compiler removes or rewrites the very calls under test.
         subprocess.run(
@@ -29,9 +42,10 @@ def build(tmp_path_factory):
 def build_managed(build):
     """Like build, for a program that includes hotheap.h and links libhotheap.so."""
     libraries = BUILD / ".libs"
+    sanitizer_flags = os.environ.get("HOTHEAP_TEST_CFLAGS", "").split()  # for the inline barriers
 
     def compile_and_link(source, *flags, compiler=None):
-        return build(source, f"-I{SOURCE / 'include'}", *flags, f"-L{libraries}",
+        return build(source, f"-I{SOURCE / 'include'}", *sanitizer_flags, *flags, f"-L{libraries}",
                      f"-Wl,-rpath,{libraries}", "-lhotheap", compiler=compiler)
 
     return compile_and_link

@@ -22,25 +22,25 @@ def libraries_of(binary: Path) -> list[Path]:
     return [Path(path) for path in re.findall(r"^\s(?:\S+ => )?(/.*) \(0x", listing, re.M)]
 
 
-def cpio_record(inode: int, name: str, mode: int, contents: bytes) -> bytes:
+def cpio_record(inode: int, name: str, mode: int, modified: int, contents: bytes) -> bytes:
     """In the "newc" format, with root as the owner."""
     path = os.fsencode(name) + b"\0"
-    fields = (inode, mode, 0, 0, 1, 0, len(contents), 0, 0, 0, 0, len(path), 0)
+    fields = (inode, mode, 0, 0, 1, modified, len(contents), 0, 0, 0, 0, len(path), 0)
     head = b"070701" + b"".join(b"%08x" % field for field in fields) + path
     return head + bytes(-len(head) % 4) + contents + bytes(-len(contents) % 4)
 
 
 class Initramfs:
     def __init__(self) -> None:
-        self.entries: dict[Path, tuple[int, bytes]] = {}
+        self.entries: dict[Path, tuple[int, int, bytes]] = {}
 
     def add_folder(self, path: Path) -> None:
         for folder in (*reversed(path.parents), path):
-            self.entries.setdefault(folder, (stat.S_IFDIR | 0o755, b""))
+            self.entries.setdefault(folder, (stat.S_IFDIR | 0o755, 0, b""))
 
-    def add_file(self, path: Path, contents: bytes) -> None:
+    def add_file(self, path: Path, contents: bytes, modified: int = 0) -> None:
         self.add_folder(path.parent)
-        self.entries[path] = (stat.S_IFREG | 0o755, contents)
+        self.entries[path] = (stat.S_IFREG | 0o755, modified, contents)
 
     def bring(self, path: Path) -> None:
         """Copies a file or a whole folder from the host, with the libraries that binaries need."""
@@ -50,12 +50,13 @@ class Initramfs:
             for child in filter(Path.exists, path.iterdir()):
                 self.bring(child)
         elif path not in self.entries:
-            self.add_file(path, contents := path.read_bytes())
+            # With another time, Python would take its compiled files for stale.
+            self.add_file(path, contents := path.read_bytes(), int(path.stat().st_mtime))
             for library in libraries_of(path) if contents.startswith(b"\x7fELF") else ():
                 self.bring(library)
 
     def write(self, file: Path) -> None:
         with file.open("wb") as archive:
-            for inode, (path, (mode, contents)) in enumerate(self.entries.items(), start=1):
-                archive.write(cpio_record(inode, f".{path}", mode, contents))
-            archive.write(cpio_record(0, "TRAILER!!!", 0, b""))
+            for inode, (path, entry) in enumerate(self.entries.items(), start=1):
+                archive.write(cpio_record(inode, f".{path}", *entry))
+            archive.write(cpio_record(0, "TRAILER!!!", 0, 0, b""))

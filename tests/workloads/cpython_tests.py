@@ -10,10 +10,9 @@ import sys
 import unittest
 from fnmatch import fnmatchcase
 
+from ballast import above_ballast
 from test import support
 from test.support import socket_helper
-
-BALLAST_BLOCKS, BALLAST_BLOCK_BYTES = 200_000, 220
 
 
 def single_tests(suite):
@@ -58,11 +57,8 @@ def main(outcomes_path, *patterns):
     socket_helper.HOST = socket_helper.HOSTv4
     socket_helper.bind_port.__defaults__ = (socket_helper.HOSTv4,)
     tests = list(select(patterns))
-    # The cycle collector stops visiting a tuple of bytes, so the ballast goes cold.
-    ballast = tuple(b"b" * BALLAST_BLOCK_BYTES for _ in range(BALLAST_BLOCKS))
-    sys.stdin.read()
-    outcomes = run(tests)
-    del ballast
+    with above_ballast():
+        outcomes = run(tests)
     with open(outcomes_path, "w") as file:
         json.dump(outcomes, file)
 

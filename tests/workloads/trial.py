@@ -73,7 +73,8 @@ class Trial:
             assert time.monotonic() < deadline, f"no samples or no window; see {self.folder}"
             time.sleep(0.05)
 
-    def run(self, command: Command, hold: bool = True) -> Outcome:
+    def run(self, command: Command, hold: bool = True,
+            timeout_seconds: float = harness.TIMEOUT_SECONDS) -> Outcome:
         """With `hold`, the input's last quarter and its end wait for wait_until_watched."""
         data = command.stdin.read_bytes() if command.stdin else b""
         pause = len(data) * 3 // 4
@@ -95,7 +96,7 @@ class Trial:
                 process.stdin.flush()
             if hold:
                 self.wait_until_watched(process)
-            process.communicate(data[pause:], timeout=harness.TIMEOUT_SECONDS)
+            process.communicate(data[pause:], timeout=timeout_seconds)
         finally:
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
