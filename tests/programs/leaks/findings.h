@@ -7,7 +7,7 @@
 /* One of the totals, as of now. Writing a report leaves the addresses of slabs on the stack. */
 static inline long finding(const char *key)
 {
-    char path[512];
+    char path[512] = ""; /* or its unused part would keep old addresses from the scrubbing */
     snprintf(path, sizeof path, "%s.%d", getenv("LEAK_REPORT"), getpid());
     CHECK(hh_write_report(path) == 0);
     scrub_stack();
@@ -24,6 +24,6 @@ static inline void collect_times(int count)
 {
     const long before = finding("collections");
     for (int i = 0; i < count; i++)
-        hh_collect();
+        collect();
     CHECK(finding("collections") >= before + count);
 }
