@@ -49,7 +49,8 @@ def python_files() -> list[Path]:
 
 
 def main(arguments: list[str]) -> int:
-    pytest = [sys.executable, "-B", "-m", "pytest", "--tb=short", *(arguments or KERNEL_TESTS)]
+    pytest = [sys.executable, "-B", "-m", "pytest", "-vv", "--tb=short",
+              *(arguments or KERNEL_TESTS)]
     with tempfile.TemporaryDirectory(prefix="hotheap-programs-") as programs:
         variables = {"HOTHEAP_BUILD": str(BUILD), "HOTHEAP_TEST_PROGRAMS": programs,
                      "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
