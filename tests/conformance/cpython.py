@@ -64,9 +64,9 @@ def run_in_one_process(modules: list[str], trial: Trial) -> list[Run]:
     words = [*ISOLATED, *script.words, trial.folder, "--use=none", f"--timeout={MODULE_SECONDS}",
              *(f"--ignore={pattern}" for pattern in LEFT_OUT_TESTS), *modules]
     try:
-        # Some tests use fixed names there. It has a short path, for the sake of sockets.
+        # Some tests use fixed names in both folders. The path is short, for the sake of sockets.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            command = Command(words, {**script.variables, "TMPDIR": scratch})
+            command = Command(words, {**script.variables, "TMPDIR": scratch, "HOME": scratch})
             outcome = trial.run(command, timeout_seconds=MODULE_SECONDS * (len(modules) + 1))
         ending = f"exit status {outcome.status}"
     except subprocess.TimeoutExpired:
