@@ -151,16 +151,24 @@ static void shared_objects_do_not_bounce(char **arguments)
     join_thread(watcher);
 }
 
+/* More than moves at once. Few of its pages are touched, since each one that moves interrupts every
+ * processor, which takes long in a guest. */
 enum {
-    LARGE_SLOTS = 2 * MIB /* more than moves at once */
+    LARGE_SLOTS = 2 * MIB,
+    USED_SLOTS = 256,
 };
+
+static hh_ref *used_slot(size_t number)
+{
+    return &table[number % USED_SLOTS * (LARGE_SLOTS / USED_SLOTS)];
+}
 
 static void read_slots_unless_on_node_0(int node)
 {
     for (const double end = seconds_now() + PATIENCE_SECONDS; node != 0 && node_of(table) <= 0;) {
         CHECK(seconds_now() < end);
-        for (size_t i = 0; i < LARGE_SLOTS; i += 64)
-            CHECK(hh_load(&table[i]));
+        for (size_t i = 0; i < 128 * USED_SLOTS; i++)
+            CHECK(hh_load(used_slot(i)));
     }
 }
 
@@ -169,14 +177,15 @@ static void a_large_object_goes_to_one_of_its_users(char **arguments)
     (void)arguments;
     run_on_node(0);
     table = hh_new_refs(LARGE_SLOTS);
-    for (size_t i = 0; i < LARGE_SLOTS; i += 64)
-        hh_store(&table[i], table);
+    void *places[USED_SLOTS];
+    for (size_t i = 0; i < USED_SLOTS; i++)
+        hh_store(places[i] = used_slot(i), table);
     on_every_node(read_slots_unless_on_node_0);
-    void *places[256];
-    for (size_t i = 0; i < COUNT_OF(places); i++)
-        places[i] = &table[i * LARGE_SLOTS / COUNT_OF(places)];
-    WAIT_UNTIL(share_on_node(places, COUNT_OF(places), node_of(table)) >= 0.95);
-    CHECK(stats_now().bytes_followed < LARGE_SLOTS * sizeof(hh_ref) / 2 * 3);
+    WAIT_UNTIL(share_on_node(places, USED_SLOTS, node_of(table)) >= 0.95);
+    size_t resident = 0;
+    for (size_t offset = 0; offset < LARGE_SLOTS * sizeof *table; offset += 4096)
+        resident += node_of((char *)table + offset) >= 0 ? 4096 : 0;
+    CHECK(stats_now().bytes_followed < resident / 2 * 3);
 }
 
 static size_t cells_to_fill;
