@@ -125,7 +125,10 @@ static bool is_started(unsigned arena)
 
 static void install_hooks(size_t arena)
 {
-    jemalloc_pads_large_blocks = false;
+    static bool is_running;
+    if (!is_running && !jemalloc_start())
+        return;
+    is_running = true;
     extent_hooks_t *hooks = &extent_hooks;
     if (control((unsigned)arena, "extent_hooks", &hooks, sizeof hooks))
         store_release(&started, load_relaxed(&started) | bit(arena));

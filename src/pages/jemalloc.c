@@ -55,10 +55,40 @@ int jemalloc_sees_key_create(pthread_key_t *result, void (*destructor)(void *))
     return has_key ? 0 : pthread_key_create(result, destructor);
 }
 
+/* Empty except while it starts: an aligned block for its records, then pages to try madvise on. */
+static struct range provisions;
+
+/* If a mapping is refused to it while it starts, jemalloc crashes or leaves other threads waiting
+ * for ever. So they are made beforehand. */
+bool jemalloc_start(void)
+{
+    const size_t size = HUGE_PAGE_SIZE + 256 * KIB;
+    void *const memory = vm_map(size, HUGE_PAGE_SIZE);
+    if (!memory)
+        return false;
+    provisions = range_at(memory, size);
+    jemalloc_pads_large_blocks = false;
+    jemalloc_mallctl("version", NULL, NULL, NULL, 0); /* any call starts it */
+    vm_unmap(provisions);
+    provisions = (struct range){0};
+    return true;
+}
+
+static uintptr_t take_provision(size_t size)
+{
+    if (size < HUGE_PAGE_SIZE)
+        return provisions.end -= size;
+    provisions.start += size;
+    return provisions.start - size;
+}
+
 /* For its own records; the heap's memory comes through the extent hooks. */
 void *jemalloc_sees_mmap(void *address, size_t size)
 {
-    void *const memory = address ? NULL : vm_map(size, 0);
+    if (address)
+        return MAP_FAILED;
+    void *const memory =
+        size <= range_length(provisions) ? (void *)take_provision(size) : vm_map(size, 0);
     return memory ? memory : MAP_FAILED;
 }
 

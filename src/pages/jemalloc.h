@@ -19,5 +19,8 @@ extern HIDDEN bool jemalloc_pads_large_blocks;
  * use in each thread would call malloc, even from a fork handler. */
 void jemalloc_reserve_key(void);
 
+/* Must succeed once, on one thread, before any other call. False if there is no memory for it. */
+bool jemalloc_start(void);
+
 /* Runs the fork handlers that jemalloc asked for, if it has started. */
 void jemalloc_across_fork(enum fork_stage stage);
