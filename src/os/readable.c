@@ -4,6 +4,7 @@
 #include "os/tasks.h"
 #include "os/vm.h"
 
+#include <errno.h>
 #include <sys/mman.h>
 
 /* After this many unreadable pages it is quicker to look the end of them up. */
@@ -12,9 +13,14 @@ enum {
 };
 
 /* Since Linux 5.14. It refuses device memory as well as all that would fault. */
-static bool populate(uintptr_t start, size_t length)
+static int populate(uintptr_t start, size_t length)
 {
-    return SYSCALL(madvise, start, length, MADV_POPULATE_READ) == 0;
+    return (int)-SYSCALL(madvise, start, length, MADV_POPULATE_READ);
+}
+
+static bool is_mapped(uintptr_t start, size_t length)
+{
+    return SYSCALL(msync, start, length, MS_ASYNC) == 0;
 }
 
 static bool can_populate(void)
@@ -25,8 +31,15 @@ static bool can_populate(void)
         NO
     } answer;
     if (answer == UNKNOWN)
-        answer = populate(align_down((uintptr_t)&answer, vm_page_size()), 1) ? YES : NO;
+        answer = populate(align_down((uintptr_t)&answer, vm_page_size()), 1) == EINVAL ? NO : YES;
     return answer == YES;
+}
+
+/* ENOMEM stands both for a hole and for a kernel that is short of memory. To take the second for
+ * the first would hide roots. */
+static bool is_about_the_memory(int error, uintptr_t start, size_t length)
+{
+    return error == EINVAL || error == EFAULT || error == EHWPOISON || !is_mapped(start, length);
 }
 
 bool range_is_readable(struct range range)
@@ -34,8 +47,11 @@ bool range_is_readable(struct range range)
     const uintptr_t start = align_down(range.start, vm_page_size());
     if (range.end < range.start)
         return false;
-    if (can_populate())
-        return populate(start, range.end - start);
+    if (can_populate()) {
+        const int error = populate(start, range.end - start);
+        if (!error || is_about_the_memory(error, start, range.end - start))
+            return !error;
+    }
     for (uintptr_t page = start; page < range.end; page += vm_page_size())
         if (!vm_is_readable(page))
             return false;
@@ -84,11 +100,6 @@ struct range take_readable(struct range *range)
     }
     range->start = part.end;
     return part;
-}
-
-static bool is_mapped(uintptr_t start, size_t length)
-{
-    return SYSCALL(msync, start, length, MS_ASYNC) == 0;
 }
 
 uintptr_t start_of_mapped_run(uintptr_t end)
