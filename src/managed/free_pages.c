@@ -166,14 +166,27 @@ static void note_demand(struct node node, size_t count)
             store_relaxed(&stock->demand, (load_relaxed(&stock->demand) + 1) / 2);
 }
 
+/* This splits no mapping, so it works even when vm.max_map_count is used up. */
+static bool lift_quarantine(void)
+{
+    return vm_protect(used_addresses(), PROT_READ | PROT_WRITE);
+}
+
+static bool open_run(size_t first, size_t count)
+{
+    bool is_protected = false;
+    for (size_t index = first; index < first + count; index++)
+        is_protected |= space.pages[index].is_protected;
+    return !is_protected || vm_protect(pages_range(first, count), PROT_READ | PROT_WRITE) ||
+           lift_quarantine();
+}
+
 /* Returns whether its memory is zero. */
 static bool wake_page(size_t index)
 {
     struct page *const page = &space.pages[index];
     const bool is_zero = !page->is_resident;
     set_free(index, false);
-    if (page->is_protected)
-        vm_protect(pages_range(index, 1), PROT_READ | PROT_WRITE);
     page->is_protected = false;
     page->is_resident = true;
     return is_zero;
@@ -218,6 +231,7 @@ struct page *claim_free_run(size_t count, enum placement placement, struct node 
         first = find_run(0, count, ANY_NODE);
         exists = has_pages_up_to(first + count, node);
     }
+    exists = exists && open_run(first, count);
     note_demand(node, count);
     *is_zero = true;
     for (size_t index = first; exists && index < first + count; index++)
@@ -241,8 +255,9 @@ void release_run(struct page *first, size_t count)
     for (struct page *page = first; page < first + count; page++)
         if (page->has_left_zone)
             return_to_zone(page);
-    const bool is_protected =
-        settings.stress && vm_protect(pages_range(page_index(first), count), PROT_NONE);
+    const bool is_protected = settings.stress; /* a refusal may still protect a part */
+    if (is_protected)
+        vm_protect(pages_range(page_index(first), count), PROT_NONE);
     lock_acquire(&lock);
     for (struct page *page = first; page < first + count; page++) {
         page->is_protected = is_protected;

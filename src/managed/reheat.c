@@ -7,6 +7,11 @@
 #include "managed/pacer.h"
 #include "managed/page_pool.h"
 #include "managed/statistics.h"
+#include "os/thread.h"
+
+enum {
+    MOST_TRIES = 1000
+};
 
 /* Both under the cold lock. */
 static struct cold_reader reader;
@@ -25,11 +30,23 @@ void forget_reheat_buffer(void)
         buffers[node] = (struct copy_buffer){0};
 }
 
-static const struct page *counted(const struct page *page, size_t bytes)
+static const struct page *try_to_take(size_t size, struct node home)
 {
-    if (!page)
-        fatal("no memory is left to bring a frozen object back");
-    pacer_count(bytes);
+    bool is_zero;
+    return size > LARGEST_SMALL_OBJECT ? take_large_pages(size, false, FOR_REHEATS, home, &is_zero)
+                                       : take_movable_page(AGE_OLD, FOR_REHEATS, home, &is_zero);
+}
+
+/* A load has no way to fail, so it waits for a shortage to pass. */
+static const struct page *take_pages_for(size_t size, struct node home)
+{
+    const struct page *page;
+    for (size_t tries = 0; !(page = try_to_take(size, home)); tries++) {
+        if (tries == MOST_TRIES)
+            fatal("no memory is left to bring a frozen object back");
+        thread_nap(milliseconds(1));
+    }
+    pacer_count(size > LARGEST_SMALL_OBJECT ? size : PAGE_BYTES);
     if (needs_warm_pages())
         collector_wake();
     return page;
@@ -40,13 +57,10 @@ static uintptr_t room_for(size_t size)
 {
     const struct node home = current_home();
     struct copy_buffer *const buffer = &buffers[home.index];
-    bool is_zero;
     if (size > LARGEST_SMALL_OBJECT)
-        return first_object_of(
-            counted(take_large_pages(size, false, FOR_REHEATS, home, &is_zero), size));
+        return first_object_of(take_pages_for(size, home));
     if (!has_room_for(buffer, size))
-        *buffer = buffer_over(
-            counted(take_movable_page(AGE_OLD, FOR_REHEATS, home, &is_zero), PAGE_BYTES));
+        *buffer = buffer_over(take_pages_for(size, home));
     const uintptr_t object = buffer->next;
     buffer->next += size;
     bitmap_add(space.starts, object);
