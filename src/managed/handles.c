@@ -3,9 +3,6 @@
 #include "base/fatal.h"
 #include "managed/barrier.h"
 #include "managed/cold_collector.h"
-#include "os/vm.h"
-
-#include <sys/mman.h>
 
 /* A handle is its entry's address with a generation above it. A released entry's `owner` has the
  * next generation, and the next free entry's address with this bit, which no handle has. */
@@ -35,11 +32,10 @@ static entry *first_queued;
 
 void handles_start(void)
 {
-    const size_t size = align_up(range_length(space.addresses) / 8 + MIB, MIB);
-    for (struct table *table = tables; table < tables + COUNT_OF(tables); table++) {
-        void *const memory = vm_reserve(size, PROT_READ | PROT_WRITE);
-        table->addresses = range_at(memory, memory ? size : 0);
-        store_relaxed(&table->used_end, table->addresses.start);
+    const size_t size = range_length(space.handle_tables) / COUNT_OF(tables);
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        tables[i].addresses = range_at((char *)space.handle_tables.start + i * size, size);
+        store_relaxed(&tables[i].used_end, tables[i].addresses.start);
     }
 }
 

@@ -23,8 +23,9 @@ static bool try_to_reserve(size_t size)
     const size_t map_size = size / GRANULE / 8;
     const size_t page_map_size = align_up(pages / 8, CACHE_LINE) + CACHE_LINE;
     const size_t age_count = bit(highest_bit(pages - 1) + 1);
-    const size_t tables_size =
-        COUNT_OF(maps) * map_size + pages * sizeof(struct page) + 2 * page_map_size + age_count;
+    const size_t handles_size = 2 * align_up(size / 8 + MIB, MIB);
+    const size_t tables_size = handles_size + COUNT_OF(maps) * map_size +
+                               pages * sizeof(struct page) + 2 * page_map_size + age_count;
 
     void *const heap = vm_reserve(size, PROT_NONE);
     char *tables =
@@ -33,6 +34,8 @@ static bool try_to_reserve(size_t size)
         vm_unmap(range_at(heap, heap ? size : 0));
         return false;
     }
+    space.handle_tables = range_at(tables, handles_size);
+    tables += handles_size;
     for (size_t i = 0; i < COUNT_OF(maps); i++, tables += map_size)
         maps[i]->words = (uint64_t *)((uintptr_t)tables - (uintptr_t)heap / GRANULE / 8);
     space.free_pages = (uint64_t *)tables;

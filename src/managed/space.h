@@ -82,6 +82,8 @@ struct space {
 
     _Alignas(CACHE_LINE) _Atomic size_t frozen_bytes; /* need addresses when they come back */
     _Atomic size_t cold_memory_bytes;                 /* count against the limit */
+
+    struct range handle_tables; /* read once, so it may share their line */
 };
 
 extern HIDDEN struct space space;
