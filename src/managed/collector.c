@@ -24,6 +24,8 @@
 
 #include <errno.h>
 
+#define RETRY_TIME milliseconds(50)
+
 /* Guards starting and stopping. */
 static struct lock control_lock = LOCK_INITIALIZER(LOCK_COLLECTOR);
 static struct quiet_thread thread;
@@ -73,16 +75,32 @@ static struct duration step(void)
     return milliseconds(settings.stress);
 }
 
+static bool may_pass(int error)
+{
+    return error == ENOMEM || error == EMFILE || error == ENFILE;
+}
+
+/* Outwaits a shortage, but lets no request wait with it. */
+static int attach(void)
+{
+    int error;
+    while ((error = world_attach())) {
+        note_set(NOTE_NO_COLLECTION, error);
+        cannot_collect = true;
+        event_signal(&step_done);
+        if (!may_pass(error) || !quiet_thread_sleep(&thread, moment_after(clock_now(), RETRY_TIME)))
+            return error;
+    }
+    note_clear(NOTE_NO_COLLECTION);
+    cannot_collect = false;
+    return 0;
+}
+
 static void work(void)
 {
     if (has_nodes())
         run_where_main_thread_may();
-    const int error = world_attach();
-    if (error) {
-        note_set(NOTE_NO_COLLECTION, error);
-        cannot_collect = true;
-        event_signal(&step_done);
-    }
+    const int error = attach();
     for (uint32_t seen = event_count(&wake_up); !error && !is_stopping;
          seen = event_count(&wake_up)) {
         turn_take();
