@@ -30,6 +30,7 @@ include tests/conformance/Makefile.inc
 include tests/fuzz/Makefile.inc
 include tests/aarch64/Makefile.inc
 include build-aux/Makefile.inc
+include tests/soak/Makefile.inc
 
 # libtool's own files are of no use once the libraries are installed.
 install-exec-hook:
