@@ -233,7 +233,7 @@ struct page *claim_free_run(size_t count, enum placement placement, struct node 
     }
     exists = exists && open_run(first, count);
     note_demand(node, count);
-    *is_zero = true;
+    *is_zero = exists;
     for (size_t index = first; exists && index < first + count; index++)
         *is_zero &= wake_page(index);
     if (has_nodes())
