@@ -58,7 +58,9 @@ int kernel_pointers_visit(pid_t thread, word_visitor *visit, void *context)
 {
     struct search search = {.visit = visit, .context = context};
     /* "signal: NUMBER/VALUE". Some kernels are built without this file. */
-    search_file(AT_FDCWD, "/proc/self/timers", "/", &search);
+    const int timers_error = search_file(AT_FDCWD, "/proc/self/timers", "/", &search);
+    if (timers_error && timers_error != ENOENT)
+        return timers_error;
 
     search.links = proc_open_task_folder(thread, "fd");
     search.details = search.links < 0 ? search.links : proc_open_task_folder(thread, "fdinfo");

@@ -164,9 +164,8 @@ static void check_presence(pid_t id, void *context)
             return;
     size_t pages = 0;
     const struct task_path sizes = proc_task_path(id, "statm");
-    if (!thread_is_quiet(id))
-        proc_read_number(sizes.bytes, &pages);
-    absentees->found |= pages > 0;
+    const int error = thread_is_quiet(id) ? 0 : proc_read_number(sizes.bytes, &pages);
+    absentees->found |= pages > 0 || (error && error != ENOENT && error != ESRCH);
 }
 
 struct obstacle survey_stopped(const struct stopped_thread *threads)
