@@ -1,5 +1,6 @@
 """A taste of the soak, and the failing calls with which it has found defects."""
 
+from harness import succeed
 from soak.coverage import callers_named, log_in
 from soak.host import run_here
 from soak.plan import Faults, Plan
@@ -52,3 +53,14 @@ def test_a_heap_that_settles_for_less_address_space_still_has_handles(tmp_path):
 
 def test_the_collector_outwaits_a_shortage_of_descriptors(tmp_path):
     survive_refusals(tmp_path, "tasks_open", ["prepare"], is_lasting=False, sensor="off")
+
+
+def test_nothing_is_reclaimed_while_the_timers_cannot_be_read(tmp_path):
+    acted = survive_refusals(tmp_path, "proc_visit_lines", ["search_file"], gc="reclaim",
+                             gc_interval="20ms")
+    assert not acted["leaks reclaimed"]
+
+
+def test_objects_are_zero_in_a_heap_that_is_refused_growth(build_managed):
+    succeed(build_managed("programs/refused_growth.c"), preload=False,
+            options="young=on,cold_storage=off")

@@ -5,7 +5,6 @@ import os
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 from harness import MIB
@@ -42,10 +41,15 @@ def save_stacks(target: list[str], file: Path) -> None:
                            stdout=output, stderr=output, timeout=PATIENCE_SECONDS, check=False)
 
 
+def share_of_a_processor() -> float:
+    """Time spent in the queue of an overloaded machine is no sign of a hang."""
+    return min(1, len(os.sched_getaffinity(0)) / max(1, os.getloadavg()[0]))
+
+
 def supervise(process: subprocess.Popen[bytes], seconds: float) -> str | None:
     """Returns the bound that the run has broken, or None once it has ended."""
-    deadline = time.monotonic() + seconds
-    while time.monotonic() < deadline:
+    while seconds > 0:
+        seconds -= 0.5 * share_of_a_processor()
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(0.5)
             return None

@@ -8,12 +8,15 @@
 
 enum {
     COUNTERS = 4096,
+    KEEPSAKE_SIZE = 3000,
     STACK_SIZE = 128 * KIB
 };
 
 static _Atomic uint64_t *counters; /* from malloc, so that handlers meet tripwires */
 static _Atomic uint64_t sent;
 static _Atomic size_t ticks;
+static timer_t alarm_timer;
+static _Atomic bool has_rung;
 static __thread char *volatile forbidden;
 
 static void on_queued(int signal, siginfo_t *info, void *context)
@@ -24,6 +27,12 @@ static void on_queued(int signal, siginfo_t *info, void *context)
 static void on_tick(int signal, siginfo_t *info, void *context)
 {
     counters[ticks++ * 521 % COUNTERS] += 0;
+}
+
+static void on_alarm(int signal, siginfo_t *info, void *context)
+{
+    CHECK(is_filled(info->si_value.sival_ptr, 'k', KEEPSAKE_SIZE));
+    has_rung = true;
 }
 
 /* A fault that is not ours comes again, and kills. */
@@ -51,8 +60,18 @@ static void tick_every(suseconds_t microseconds)
     CHECK(setitimer(ITIMER_REAL, &timer, NULL) == 0);
 }
 
+/* Until the timer rings, only the kernel knows where its block is. */
+static OWN_FRAME void create_alarm(void)
+{
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGRTMIN + 1};
+    event.sigev_value.sival_ptr = memset(malloc(KEEPSAKE_SIZE), 'k', KEEPSAKE_SIZE);
+    CHECK(timer_create(CLOCK_MONOTONIC, &event, &alarm_timer) == 0);
+    handle(SIGRTMIN + 1, on_alarm);
+}
+
 void signals_begin(bool with_timer)
 {
+    create_alarm();
     counters = calloc(COUNTERS, sizeof *counters);
     handle(SIGRTMIN, on_queued);
     handle(SIGALRM, on_tick);
@@ -104,6 +123,7 @@ static uint64_t received(void)
 void signals_end(void)
 {
     tick_every(0);
-    WAIT_UNTIL(received() == sent);
+    CHECK(timer_settime(alarm_timer, 0, &(struct itimerspec){.it_value = {0, 1}}, NULL) == 0);
+    WAIT_UNTIL(has_rung && received() == sent);
     printf("signals %zu\n", ticks + (sent > 0));
 }
