@@ -27,8 +27,8 @@ class Suite:
         return sorted(matching(self.files) - matching(self.but))
 
 
-# These boot a guest, run make in the build folder, or use no part of the build.
-APART = "guest numa_malloc numa_managed page_out documents packaging fuzz spin structure"
+# These boot a guest, run make in the build folder, use no part of the build, or need one more.
+APART = "guest numa_malloc numa_managed page_out documents packaging fuzz spin structure soak"
 APART_TESTS = ["test_command_doctor.py::test_a_machine_with_every_tier"]
 
 SUITES = {
