@@ -60,7 +60,7 @@ static struct plan read_plan(const char *text)
 {
     struct plan plan;
     plan.seed = take_number(&text);
-    plan.odds = take_number(&text);
+    plan.odds = max_size(take_number(&text), 1);
     plan.is_lasting = take_number(&text);
     plan.folder = text;
     return plan;
