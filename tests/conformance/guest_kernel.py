@@ -49,7 +49,7 @@ def python_files() -> list[Path]:
 
 
 def main(arguments: list[str]) -> int:
-    pytest = [sys.executable, "-B", "-m", "pytest", "-vv", "--tb=short",
+    pytest = [sys.executable, "-B", "-m", "pytest", "-vvv", "--tb=short",
               *(arguments or KERNEL_TESTS)]
     with tempfile.TemporaryDirectory(prefix="hotheap-programs-") as programs:
         variables = {"HOTHEAP_BUILD": str(BUILD), "HOTHEAP_TEST_PROGRAMS": programs,
