@@ -51,7 +51,7 @@ def altered_preload(build, source):
         path, *SHARED, f"-I{SOURCE / 'src'}", *(f"-Wl,--wrap={name}" for name in wrapped),
         *(BUILD / "preload/.libs").glob("*.o"), BUILD / "jemalloc-private.o", "-Wl,--whole-archive",
         BUILD / ".libs/libapi.a", BUILD / ".libs/libruntime.a", "-Wl,--no-whole-archive",
-        "-l:libzstd.a",
+        "-l:libzstd.a", "-Wl,--exclude-libs,libzstd.a",
         f"-Wl,-z,now,--version-script={SOURCE / 'preload/exports.map'}",
     )
     return {"LD_PRELOAD": str(library)}
