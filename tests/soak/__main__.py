@@ -80,7 +80,7 @@ def soak_guest(plans: Iterator[Plan], tally: Tally) -> None:
 
 def print_summary(tally: Tally, features: list[str], seconds: float) -> None:
     print("\nruns in which each acted:")
-    for name in [*features, "starved"]:
+    for name in [*features, "starved", "gave up"]:
         print(f"{tally.acted[name]:6}  {name}")
     print("\nfailures injected at each site, counting one for a path in a process:")
     for site, count in tally.coverage.sites().items():

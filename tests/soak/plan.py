@@ -41,7 +41,8 @@ NARROWED: dict[str, Draw] = {
 }
 
 # Any other option is given in two runs of five.
-CHANCES = {"report": 1, "cold_after": 0.8, "sensor": 0.8, "gc": 0.6, "verify": 0.6}
+CHANCES = {"report": 1, "cold_after": 0.8, "cold_storage": 0.7, "sensor": 0.8, "gc": 0.8,
+           "reclaim_only": 0.2, "verify": 0.6}
 
 
 @functools.cache

@@ -2,13 +2,14 @@
 
 import json
 import re
+import signal
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from harness import COMMAND, run, sites_through
 
-from soak.coverage import was_refused_its_heap
+from soak.coverage import log_in, was_refused_its_heap
 from soak.plan import Plan
 
 Report = dict[str, Any]
@@ -47,6 +48,9 @@ REPORTED_IN_GUEST = {
 
 # The figures that the program prints.
 PRINTED = ["blocking_calls", "signals", "forks", "finalized", "refusals"]
+
+LAST_WORDS = (r"(hotheap: (cannot take the sensor's protection off \w+"
+              r"|no memory is left to bring a frozen object back)\s*)+")
 
 
 def figure(report: Report, key: str) -> Any:
@@ -97,9 +101,20 @@ def may_starve(plan: Plan, folder: Path) -> bool:
     return bool(plan.faults and (plan.faults.is_lasting or was_refused_its_heap(folder)))
 
 
+def has_rightly_given_up(plan: Plan, folder: Path, ending: str | None, message: str) -> bool:
+    """Neither a load nor an access to a watched page can fail, so the runtime has no other way out
+    if the kernel will never again make memory accessible."""
+    was_refused = any(entry.has_failed and entry.site.startswith("mprotect ")
+                      for entry in log_in(folder))
+    return bool(plan.faults and plan.faults.is_lasting and was_refused
+                and ending == f"exit status {-signal.SIGABRT}" and re.fullmatch(LAST_WORDS, message))
+
+
 def judge(plan: Plan, folder: Path, ending: str | None) -> Counter[str]:
     """Returns the features that acted, or raises Failure."""
     message = unexpected_messages(plan, folder)
+    if has_rightly_given_up(plan, folder, ending, message):
+        return Counter(["gave up"])
     if ending or message:
         raise Failure(": ".join(filter(None, [ending, message])))
     printed = {name: int(value)

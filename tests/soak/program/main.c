@@ -124,8 +124,13 @@ int main(int argc, char **argv)
         }
     } while (seconds_now() < end);
 
+    /* A leak takes two collections to go. */
+    blocks_lose(&random);
+    hh_collect();
     hh_collect();
     hh_run_finalizers();
+    graph_audit();
+    blocks_audit();
     archive_audit();
     blocking_end();
     signals_end();
