@@ -24,6 +24,8 @@ static _Atomic size_t copied_bytes;
 struct evacuator {
     _Alignas(CACHE_LINE) struct copy_buffer hot[MAX_NODES];
     struct copy_buffer cold[MAX_NODES];
+    struct copy_buffer placed[MAX_NODES]; /* for hot objects that may not leave their node */
+    uint16_t cohorts[MAX_NODES];          /* of those */
     size_t hot_bytes;
     size_t cold_bytes;
 };
@@ -48,14 +50,15 @@ static void count_own_moves(struct mutator *mutator)
     mutator->bytes_moved = mutator->transient_bytes_moved = mutator->bytes_followed = 0;
 }
 
-static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struct node node,
-                            uintptr_t object)
+/* Returns the new page, or NULL. */
+static NOINLINE struct page *refill(struct copy_buffer *buffer, enum page_use use, struct node node,
+                                    uintptr_t object)
 {
     bool is_zero;
     struct page *const page =
         load_relaxed(&allowance_left) > 0 ? take_movable_page(AGE_OLD, use, node, &is_zero) : NULL;
     if (!page)
-        return;
+        return NULL;
     sub_relaxed(&allowance_left, (ptrdiff_t)PAGE_BYTES);
     add_relaxed(&copied_bytes, PAGE_BYTES);
     *buffer = buffer_over(page);
@@ -64,6 +67,7 @@ static NOINLINE void refill(struct copy_buffer *buffer, enum page_use use, struc
     count_own_moves(&this_mutator);
     if (needs_warm_pages())
         collector_wake();
+    return page;
 }
 
 /* Returns the object's lasting address for this relocation: a copy, or itself if it is pinned or
@@ -222,6 +226,18 @@ void relocation_open(const struct stopped_world *world, size_t allowance)
     verify_note_held(world);
 }
 
+/* On a page with no cohort, shared objects would be sorted again. */
+static struct copy_buffer *room_among_placed(struct evacuator *self, uintptr_t object, size_t size)
+{
+    const struct user nobody = {USER_THREADS, node_at(object)};
+    struct copy_buffer *const buffer = &self->placed[nobody.node.index];
+    struct page *const page =
+        has_room_for(buffer, size) ? NULL : refill(buffer, FOR_COPIES, nobody.node, object);
+    if (page)
+        cohort_enrol(&self->cohorts[nobody.node.index], nobody, page, page_of(object));
+    return buffer;
+}
+
 static void evacuate_object(uintptr_t object, uint64_t header, void *context)
 {
     struct evacuator *const self = context;
@@ -231,6 +247,9 @@ static void evacuate_object(uintptr_t object, uint64_t header, void *context)
         return;
     if (separates && !bitmap_has(space.hot, object))
         relocate(object, header, &self->cold[node.index], node, &self->cold_bytes);
+    else if (has_nodes() && !may_leave_node(page_of(object)))
+        relocate(object, header, room_among_placed(self, object, small_size_in(header)), node,
+                 &self->hot_bytes);
     else
         relocate(object, header, &self->hot[node.index], node, &self->hot_bytes);
 }
