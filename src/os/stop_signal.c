@@ -59,6 +59,10 @@ static void on_signal(int signal, siginfo_t *info, void *frame)
         return;
     }
     frame_recognise(frame);
+    if (observer) {
+        observer(frame);
+        return;
+    }
     struct interruption interruption = interruption_of(frame);
     struct stopped_thread self = {
         .id = thread_id(),
@@ -66,9 +70,7 @@ static void on_signal(int signal, siginfo_t *info, void *frame)
         .frame = program_frame(frame),
         .sighting = &interruption.sighting,
     };
-    if (observer)
-        observer(frame);
-    else if (no_stop.depth > 0)
+    if (no_stop.depth > 0)
         no_stop.stop_is_owed = true;
     else if (!thread_is_quiet(self.id))
         wait_at_gate(&self);

@@ -28,7 +28,8 @@ int stop_signal_send(pid_t thread);
 /* Sets what its handler blocks: ALL_SIGNALS, except in a pause whose work checks the others. */
 void stop_signal_set_mask(signal_set mask);
 
-/* For a quiet thread: its handler shows each frame to `observer`, unless that is NULL. */
+/* For a quiet thread. Unless `observer` is NULL, its handler only shows it each frame, and so
+ * leaves an interrupted call failed. */
 typedef void frame_observer(const ucontext_t *frame);
 void stop_signal_observe(frame_observer *observer);
 
