@@ -158,8 +158,8 @@ bool mark_concurrently(size_t threads)
     if (!has_markers(threads))
         threads = marker_count;
     size_t loads[MAX_NODES];
-    for (uint8_t node = 0; node < MAX_NODES; node++)
-        loads[node] = heap_bytes_on((struct node){node});
+    for (struct node node = {0}; node.index < MAX_NODES; node.index++)
+        loads[node.index] = heap_bytes_on(node);
     struct team team;
     form_collector_team(&team, threads, loads);
     team_run(&team, mark_with_others, &team);

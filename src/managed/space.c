@@ -55,7 +55,7 @@ void space_reserve(void)
     size_t size = min_size(wanted, usable_address_space() / 2);
     while (size >= SMALLEST_RESERVATION && !try_to_reserve(align_down(size, HUGE_PAGE_SIZE)))
         size /= 2;
-    space.home_count = numa_may_bind() ? numa_home_count() : 1;
+    space.home_count = numa_may_bind() ? (uint8_t)numa_home_count() : 1;
     space.default_limit = default_max_heap(memory);
 }
 

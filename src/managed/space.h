@@ -67,7 +67,7 @@ struct space {
     struct page *pages;
     _Atomic size_t page_count; /* ever used */
     size_t default_limit;
-    size_t home_count; /* the nodes that have pages */
+    uint8_t home_count; /* the nodes that have pages */
 
     struct bitmap starts; /* objects that survived the last marking, and copies made since */
     struct bitmap runs;   /* where a row of newer objects begins, which ends at a zero header */

@@ -17,7 +17,7 @@ bool staff_nodes(const struct node_demand demands[MAX_NODES], size_t workers, st
     for (size_t worker = 0; worker < workers; worker++) {
         size_t neediest = 0;
         double most = 0;
-        for (uint8_t node = 0; node < MAX_NODES; node++) {
+        for (size_t node = 0; node < MAX_NODES; node++) {
             const double need = need_of(demands[node], staff[node]);
             if (need > most) {
                 most = need;
@@ -28,9 +28,9 @@ bool staff_nodes(const struct node_demand demands[MAX_NODES], size_t workers, st
             return false;
         staff[neediest]++;
     }
-    for (uint8_t node = 0; node < MAX_NODES; node++)
+    for (size_t node = 0; node < MAX_NODES; node++)
         for (size_t i = 0; i < staff[node]; i++)
-            *nodes++ = (struct node){node};
+            *nodes++ = (struct node){(uint8_t)node};
     return true;
 }
 

@@ -129,10 +129,10 @@ bool mark_queue_await_work(const struct mark_queue *queue, struct crew *crew)
 void mark_queue_reset(struct mark_queue *queue)
 {
     lock_queue(queue);
-    for (uint8_t list = 0; list < COUNT_OF(queue->with_work); list++) {
+    for (size_t list = 0; list < COUNT_OF(queue->with_work); list++) {
         while (queue->with_work[list])
             push(&queue->unused, pop(&queue->with_work[list]));
-        note_stock(queue, (struct node){list});
+        note_stock(queue, (struct node){(uint8_t)list});
     }
     lock_release(&queue->lock);
     queue->is_spoiled = false;

@@ -45,9 +45,9 @@ void team_spread(struct team *team, const size_t loads[MAX_NODES], bool steals_a
         return;
     struct node_demand demands[MAX_NODES] = {0};
     team->processors = processors_of(0);
-    for (uint8_t home = 0; home < numa_home_count(); home++) {
-        const cpu_set_t there = numa_processors_of((struct node){home}, &team->processors);
-        demands[home] = (struct node_demand){loads[home], (size_t)CPU_COUNT(&there)};
+    for (struct node home = {0}; home.index < numa_home_count(); home.index++) {
+        const cpu_set_t there = numa_processors_of(home, &team->processors);
+        demands[home.index] = (struct node_demand){loads[home.index], (size_t)CPU_COUNT(&there)};
     }
     if (!staff_nodes(demands, team->size, nodes))
         return;

@@ -67,6 +67,7 @@ void workers_stop(void)
 
 void workers_reset_in_child(void)
 {
-    helper_count = numbered = 0;
+    helper_count = 0;
+    numbered = 0;
     is_stopping = false;
 }

@@ -131,7 +131,7 @@ static size_t managed_threads(size_t times)
 }
 
 /* Each two bits of `site` pick one of four calls, so each site has a stack of its own. */
-/* NOLINTNEXTLINE(misc-no-recursion) */
+/* NOLINTNEXTLINE(misc-no-recursion,clang-diagnostic-unknown-attributes) */
 static __attribute__((noinline, optimize("O0"))) void *block_from(size_t site, unsigned depth)
 {
     if (depth == 0)

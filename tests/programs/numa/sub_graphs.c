@@ -14,6 +14,8 @@ struct tree {
 
 static hh_handle roots[MOST_HOMES];
 
+/* NOLINTBEGIN(misc-no-recursion): no deeper than the tree */
+
 static struct tree *tree_new(size_t depth)
 {
     struct tree *const tree = hh_new(HH_TYPE(struct tree, children));
@@ -33,6 +35,8 @@ static bool lies_on(struct tree *tree, size_t depth, int node)
             return false;
     return node_of(tree) == node;
 }
+
+/* NOLINTEND(misc-no-recursion) */
 
 static void plant_tree(int node)
 {
