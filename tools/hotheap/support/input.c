@@ -14,15 +14,22 @@
 #define REPORT_SIZE_LIMIT GIB
 #define LINES_SIZE_LIMIT (4 * MIB)
 
-static bool is_known_to_reach(FILE *file, size_t size)
+enum {
+    MEMORY_PER_BYTE = 8 /* of a report, once it has been read and rendered */
+};
+
+/* 0 if it is not known. */
+static size_t size_of(FILE *file)
 {
     struct stat status;
-    return fstat(fileno(file), &status) == 0 && (size_t)status.st_size >= size;
+    return fstat(fileno(file), &status) == 0 ? (size_t)status.st_size : 0;
 }
 
 static const char *read_all(FILE *file, enum input_kind kind, struct input *input)
 {
     const size_t limit = kind == INPUT_REPORT ? REPORT_SIZE_LIMIT : LINES_SIZE_LIMIT;
+    if (size_of(file) < limit)
+        expect_allocations(size_of(file) * MEMORY_PER_BYTE);
     for (size_t capacity = FIRST_READ; capacity <= limit; capacity *= 2) {
         input->bytes = allocated(realloc(input->bytes, capacity));
         input->length += fread(input->bytes + input->length, 1, capacity - input->length, file);
@@ -31,7 +38,7 @@ static const char *read_all(FILE *file, enum input_kind kind, struct input *inpu
         /* Spares reading all of a core dump or an endless device. */
         if (kind == INPUT_REPORT && !memchr(input->bytes, '{', FIRST_READ))
             return "not a hotheap report: it is not JSON";
-        if (is_known_to_reach(file, limit))
+        if (size_of(file) >= limit)
             break;
     }
     return kind == INPUT_REPORT ? "too large: the limit is 1 GiB" : "too large: the limit is 4 MiB";

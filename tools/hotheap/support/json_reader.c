@@ -1,6 +1,7 @@
 #include "support/json_reader.h"
 
 #include "support/memory.h"
+#include "support/numbering.h"
 #include "support/progress.h"
 
 #include <stdlib.h>
@@ -11,6 +12,7 @@ enum {
     DEPTH_LIMIT = 64,
     VALUE_LIMIT = 20 * 1000 * 1000, /* at up to 300 bytes each */
     VALUES_PER_PROGRESS = 4096,
+    LONGEST_SHARED_FRAME = 4096,
 };
 
 struct container {
@@ -29,7 +31,8 @@ struct reader {
     char *key; /* of the next value */
     size_t key_length;
     size_t key_capacity;
-    json_t *known_frames; /* by their text */
+    struct numbering *frame_texts;
+    json_t **known_frames; /* by those numbers; NULL until one has been read */
     bool is_in_known_frame;
     const char *refusal; /* why a callback has stopped the parser */
 };
@@ -134,9 +137,20 @@ static const char *position(const struct reader *reader)
 static struct slice up_to_closing_brace(const struct reader *reader)
 {
     const char *const start = position(reader) - 1;
-    const char *const end =
-        memchr(start, '}', (size_t)(reader->text.start + reader->text.length - start));
+    const size_t rest = (size_t)(reader->text.start + reader->text.length - start);
+    const char *const end = memchr(start, '}', min_size(rest, LONGEST_SHARED_FRAME));
     return (struct slice){start, end ? (size_t)(end + 1 - start) : 0};
+}
+
+static json_t **known_frame(struct reader *reader, struct slice text)
+{
+    const size_t count = numbering_count(reader->frame_texts);
+    const size_t number = number_of(reader->frame_texts, text.start, text.length);
+    if (number == count) {
+        reader->known_frames = with_room(reader->known_frames, count, sizeof(json_t *));
+        reader->known_frames[number] = NULL;
+    }
+    return &reader->known_frames[number];
 }
 
 static int on_object(void *context)
@@ -145,7 +159,7 @@ static int on_object(void *context)
     if (reader->depth == 0 || !reader->open[reader->depth - 1].holds_frames)
         return enter(reader, (struct container){.value = json_object()});
     const struct slice text = up_to_closing_brace(reader);
-    json_t *const known = json_object_getn(reader->known_frames, text.start, text.length);
+    json_t *const known = *known_frame(reader, text);
     reader->is_in_known_frame = known != NULL;
     return known ? add(reader, json_incref(known))
                  : enter(reader, (struct container){.value = json_object(), .frame_text = text});
@@ -162,7 +176,7 @@ static int on_object_end(void *context)
     const struct container *const object = &reader->open[--reader->depth];
     const struct slice text = object->frame_text;
     if (text.length > 0 && text.start + text.length == position(reader))
-        json_object_setn_nocheck(reader->known_frames, text.start, text.length, object->value);
+        *known_frame(reader, text) = object->value;
     return true;
 }
 
@@ -240,12 +254,13 @@ char *json_read(struct slice text, json_t **value)
         .yajl_start_array = on_list,
         .yajl_end_array = on_list_end,
     };
-    struct reader reader = {.text = text, .known_frames = json_object()};
+    struct reader reader = {.text = text, .frame_texts = numbering_new()};
     reader.parser = allocated(yajl_alloc(&callbacks, NULL, &reader));
     yajl_config(reader.parser, yajl_dont_validate_strings, true); /* jansson is stricter */
     char *const problem = parse(&reader);
     yajl_free(reader.parser);
-    json_decref(reader.known_frames);
+    numbering_free(reader.frame_texts);
+    free(reader.known_frames);
     free(reader.key);
     if (problem)
         json_decref(reader.root);

@@ -2,10 +2,12 @@
 
 #include "base/macros.h"
 
+#include <malloc.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 void *allocated(void *block)
 {
@@ -14,6 +16,18 @@ void *allocated(void *block)
         exit(EXIT_FAILURE);
     }
     return block;
+}
+
+/* The advice stays with the addresses, which malloc is told to keep and to use for every size. */
+void expect_allocations(size_t bytes)
+{
+    const size_t huge_page = 2 * MIB;
+    if (bytes < 16 * huge_page || !mallopt(M_MMAP_MAX, 0) || !mallopt(M_TRIM_THRESHOLD, -1))
+        return;
+    void *const room = aligned_alloc(huge_page, align_up(bytes, huge_page));
+    if (room)
+        madvise(room, align_up(bytes, huge_page), MADV_HUGEPAGE);
+    free(room);
 }
 
 void *with_room(void *array, size_t count, size_t element_size)

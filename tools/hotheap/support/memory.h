@@ -6,6 +6,9 @@
 /* Returns its argument, the result of an allocation, unless that is NULL. */
 void *allocated(void *block) __attribute__((returns_nonnull));
 
+/* Says that about so much is going to be allocated. A large amount then gets huge pages. */
+void expect_allocations(size_t bytes);
+
 /* Makes room for one more element in an array that holds `count`, and that only this has sized. */
 void *with_room(void *array, size_t count, size_t element_size) __attribute__((returns_nonnull));
 
