@@ -61,11 +61,11 @@ def select_suites(names: Sequence[str], rounds: int | None) -> list[Suite]:
     selected = []
     for suite in SUITES:
         is_whole = not names or suite.name in names
-        benchmarks = [
-            replace(benchmark, rounds=rounds or benchmark.rounds)
-            for benchmark in suite.benchmarks
-            if benchmark.name in names or (is_whole and not benchmark.only_when_named)
-        ]
+        chosen = [benchmark for benchmark in suite.benchmarks
+                  if benchmark.name in names or (is_whole and not benchmark.only_when_named)]
+        if suite.name in names and not chosen:
+            chosen = list(suite.benchmarks)
+        benchmarks = [replace(benchmark, rounds=rounds or benchmark.rounds) for benchmark in chosen]
         if benchmarks:
             selected.append(replace(suite, benchmarks=benchmarks))
     return selected
