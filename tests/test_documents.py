@@ -18,6 +18,9 @@ LACKING = {"docker", "systemd"}
 TYPED = re.compile(r"^\$ ((?:.*\\\n)*.*\n)", re.M)
 STAND_INS = {"app.py": "print('hello')\n", "Makefile": "all:\n"}
 
+# The stand-in server exits just as our thread starts, which gdb 13 can fail to follow.
+GDBINIT = "set breakpoint pending on\nbreak _exit\n"
+
 # The library and systemd-analyze go on after these.
 COMPLAINT = re.compile(r"^hotheap: (unknown|bad|ignoring) |\.service:\d+: ", re.M)
 
@@ -103,13 +106,15 @@ def follow(prefix, build, build_managed, running_server, tmp_path):
         files = STAND_INS | {block.argument: block.text for block in select(page=page, mark="file")}
         for name, text in files.items():
             (folder / name).write_text(text)
+        (tmp_path / "gdb").mkdir()
+        (tmp_path / "gdb/gdbinit").write_text(GDBINIT)
 
         blocks = [block for block in select(page=page, mark="") if block.language in COMMANDS]
         script = re.sub(r"(/var)?/tmp/", f"{tmp_path}/", "".join(map(script_of, blocks)))
         setting = f'PATH="{prefix}/bin:/usr/bin:$PATH"; pidof() {{ echo {running_server.pid}; }}\n'
         result = run("sh", "-ec", setting + script, preload=False, cwd=folder, input="some words",
                      env={"PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig", "MAKEFLAGS": "",
-                          "LD_LIBRARY_PATH": f"{prefix}/lib"})
+                          "LD_LIBRARY_PATH": f"{prefix}/lib", "XDG_CONFIG_HOME": str(tmp_path)})
         assert result.returncode == 0, result.stderr
         assert not COMPLAINT.search(result.stderr), result.stderr
 
