@@ -69,9 +69,10 @@ def test_the_safe_path_find_first_then_reclaim_those_sites(several_sites, tmp_pa
     assert set(reclaimed) == IN_LIBRARY | {"lose_first"}
 
 
-def test_a_torrent_of_leaks_leaves_the_heap_small(build_managed, tmp_path):
+@pytest.mark.parametrize("name", ["torrent", "torrent_from_a_late_thread"])
+def test_a_torrent_of_leaks_leaves_the_heap_small(build_managed, tmp_path, name):
     succeed_with_findings(tmp_path, build_managed("programs/leaks/process.c"),
-                          "torrent", options="gc=reclaim")
+                          name, options="gc=reclaim,gc_signal=SIGUSR2")
 
 
 @pytest.mark.parametrize("options, collections", [

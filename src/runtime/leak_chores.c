@@ -26,8 +26,11 @@
 #define LONGEST_PACING milliseconds(100)
 #define HEAP_WORTH_SHARING (4 * MIB)
 
+/* At a pause, while some thread is late. After a failure the heap grows unchecked for a rest, so
+ * reclaiming insists the most. */
 enum {
-    REQUEST_ATTEMPTS = 3
+    REQUEST_ATTEMPTS = 3,
+    RECLAIM_ATTEMPTS = 16,
 };
 
 static bool is_on;
@@ -96,6 +99,13 @@ static bool is_no_longer_wanted(void)
     return background_is_stopping() || is_finishing;
 }
 
+static bool may_try_again(const struct collection_order *order, bool is_awaited, size_t tries)
+{
+    const bool reclaims = order->may_free && tracking.gc == GC_RECLAIM;
+    return (is_awaited && tries < REQUEST_ATTEMPTS) ||
+           (reclaims && tries < RECLAIM_ATTEMPTS && !order->should_give_up());
+}
+
 /* Returns false if it gave up, and nothing has been decided. */
 static bool collect(bool is_awaited, bool is_last)
 {
@@ -106,7 +116,7 @@ static bool collect(bool is_awaited, bool is_last)
     guard_hold();
     leak_pacer_begin();
     int error = attach_error ? attach_error : collect_blocks(&order);
-    for (size_t tries = 1; is_awaited && error == ETIMEDOUT && tries < REQUEST_ATTEMPTS; tries++)
+    for (size_t tries = 1; error == ETIMEDOUT && may_try_again(&order, is_awaited, tries); tries++)
         error = collect_blocks(&order);
     leak_pacer_end(!error);
     guard_release();

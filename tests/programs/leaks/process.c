@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <sys/file.h>
+#include <sys/syscall.h>
 
 static _Atomic int disturbances;
 
@@ -197,6 +198,27 @@ static void torrent(char **arguments)
     CHECK((size_t)finding("reclaimed_bytes") > 850 * MIB);
 }
 
+static void lose_mebibytes(size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        memset(opaque(malloc(MIB)), 1, MIB);
+}
+
+/* Keeps one pause waiting for longer than it is willing to at first, as a busy machine may. */
+static void torrent_from_a_late_thread(char **arguments)
+{
+    const uint64_t stop_signal = UINT64_C(1) << 32;
+    uint64_t pending = 0;
+    lose_mebibytes(96);
+    CHECK(syscall(SYS_rt_sigprocmask, SIG_BLOCK, &stop_signal, NULL, sizeof stop_signal) == 0);
+    CHECK(kill(getpid(), SIGUSR2) == 0);
+    WAIT_UNTIL(syscall(SYS_rt_sigpending, &pending, sizeof pending) == 0 && pending & stop_signal);
+    usleep(100000);
+    CHECK(syscall(SYS_rt_sigprocmask, SIG_UNBLOCK, &stop_signal, NULL, sizeof stop_signal) == 0);
+    lose_mebibytes(256);
+    CHECK(peak_resident_bytes() < 200 * MIB);
+}
+
 #define DEFINE_SITE(name)                      \
     static char *volatile name##_blocks[1024]; \
     OWN_FRAME static void name(size_t index)   \
@@ -262,6 +284,7 @@ int main(int argc, char **argv)
         SCENARIO(leave_in_a_handler),
         SCENARIO(wide_and_deep),
         SCENARIO(torrent),
+        SCENARIO(torrent_from_a_late_thread),
         SCENARIO(hoards),
         SCENARIO(keeps_no_file_open),
         SCENARIO(under_filter),
