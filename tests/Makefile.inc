@@ -24,9 +24,7 @@ $(check_PROGRAMS): LDADD = libruntime.la $(CMOCKA_LIBS) jemalloc-private.o $(ZST
 EXTRA_DIST += tests/unit/unit.h
 
 # PYTEST_FLAGS picks tests: make check PYTEST_FLAGS='-k fork'
-# Files run side by side where pytest-xdist is installed; -n 0 turns that off. Tests often sleep, so
-# there is one worker more than there are processors.
+# Files run side by side where pytest-xdist is installed; -n 0 turns that off.
 check-local: all $(check_PROGRAMS) soak-programs
 	HOTHEAP_BUILD='$(abs_builddir)' $(PYTHON) -B -m pytest $(srcdir)/tests \
-		$$($(PYTHON) -c 'import xdist' 2>/dev/null && echo --dist loadfile -n $$(($$(nproc) + 1))) \
-		$(PYTEST_FLAGS)
+		$$($(PYTHON) -c 'import xdist' 2>/dev/null && echo --dist loadfile -n auto) $(PYTEST_FLAGS)
