@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
+from long_tests import long_but_for
 from workloads.programs import python_script
 from workloads.trial import Trial
 
@@ -54,7 +55,7 @@ def outcomes_of(trial, patterns):
     return json.loads(path.read_text()), log
 
 
-@pytest.mark.parametrize("name", SLICES)
+@pytest.mark.parametrize("name", long_but_for(SLICES, "threads", "fork", "signals", "sockets", "ctypes"))
 def test_same_outcomes_as_on_glibc(name, tmp_path):
     profiled = Trial(tmp_path, preload=True, profiles=True)
     trials = Trial(tmp_path, preload=False), Trial(tmp_path, preload=True), profiled

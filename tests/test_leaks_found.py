@@ -32,7 +32,9 @@ def test_exact_mode_names_every_known_leak(known, tmp_path, mode):
 
 
 def test_valgrind_finds_the_same_blocks(known, tmp_path):
+    """valgrind's heap starts near 80 million, where the loader's counts of cycles may point into it."""
     succeed("valgrind", "-q", "--leak-check=full", "--show-leak-kinds=definite,indirect",
+            "--aspace-minaddr=0x200000000",
             "--xml=yes", f"--xml-file={tmp_path / 'xml'}", known, preload=False)
     found = {"Leak_DefinitelyLost": Counter(), "Leak_IndirectlyLost": Counter()}
     for error in ElementTree.parse(tmp_path / "xml").iter("error"):

@@ -1,6 +1,7 @@
 """Real programs do the same while their leaks are found, or are poisoned and freed."""
 
 import pytest
+from long_tests import long_but_for
 from test_real_programs import memcached_session, redis_session
 from workloads.programs import PROGRAMS
 from workloads.trial import Trial
@@ -21,12 +22,13 @@ def check_unchanged(session, tmp_path, monkeypatch):
         assert any(gc["final"] and gc["collections"] > 1 for gc in reports), reports
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize("name", long_but_for(PROGRAMS, "lua", "git", "g++", "node"))
 def test_program_is_unchanged(name, tmp_path, monkeypatch):
     command = PROGRAMS[name](tmp_path)
     check_unchanged(lambda trial: trial.run(command, hold=False), tmp_path, monkeypatch)
 
 
-@pytest.mark.parametrize("session", [redis_session, memcached_session], ids=["redis", "memcached"])
+@pytest.mark.parametrize("session", long_but_for([redis_session, memcached_session], redis_session),
+                         ids=["redis", "memcached"])
 def test_server_is_unchanged(session, tmp_path, monkeypatch):
     check_unchanged(session, tmp_path, monkeypatch)

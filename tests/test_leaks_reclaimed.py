@@ -76,7 +76,7 @@ def test_a_torrent_of_leaks_leaves_the_heap_small(build_managed, tmp_path, name)
 
 
 @pytest.mark.parametrize("options, collections", [
-    ("gc=reclaim,stress=on,gc_threads=1", 20),
+    pytest.param("gc=reclaim,stress=on,gc_threads=1", 20, marks=pytest.mark.long),
     ("gc=reclaim,stress=on,gc_threads=3,gc_exact=on", 18),
     ("gc=find-leaks", 60),
 ])

@@ -76,6 +76,7 @@ def configure(dist):
 
 
 @pytest.mark.parametrize("module, package", [REQUIRED[0], REQUIRED[-1]])
+@pytest.mark.long
 def test_configure_names_the_package_of_a_missing_library(configure, tmp_path, module, package):
     lacking = tmp_path / "pkg-config"
     lacking.write_text(f'#!/bin/sh\ncase "$*" in *{module}*) exit 1; esac\n'
@@ -91,5 +92,6 @@ def test_configure_names_the_package_of_a_missing_library(configure, tmp_path, m
     ("JEMALLOC_LIBDIR=/nowhere", "libjemalloc_pic.a is missing: install the package libjemalloc-dev"),
     ("ac_cv_host=x86_64-pc-linux-musl", "needs Linux with glibc"),
 ])
+@pytest.mark.long
 def test_configure_explains_what_else_is_wrong(configure, setting, message):
     assert message in configure(setting)

@@ -146,7 +146,9 @@ def test_only_idle_pages_are_demoted_and_only_after_cold_after(start):
     subject.wait_until(lambda document: demoted(document) < MIB)
 
 
-@pytest.mark.parametrize("cold_pages, demotes", [("advise", True), ("off", False)])
+@pytest.mark.parametrize("cold_pages, demotes", [
+    ("advise", True), pytest.param("off", False, marks=pytest.mark.long),
+])
 def test_the_kernel_is_told_of_every_idle_page(build, tmp_path, cold_pages, demotes):
     report, trace = tmp_path / "report", tmp_path / "trace"
     options = f"{periodic(report)},cold_after=0,huge_pages=off,cold_pages={cold_pages}"
@@ -169,7 +171,7 @@ def test_the_kernel_is_told_of_every_idle_page(build, tmp_path, cold_pages, demo
 
 
 @needs_huge_pages
-@pytest.mark.parametrize("kind", ["small", "one-large"])
+@pytest.mark.parametrize("kind", ["small", pytest.param("one-large", marks=pytest.mark.long)])
 def test_hot_runs_get_huge_pages_and_lose_them_when_cold(start, kind):
     subject = start(BLOCK_SIZES[kind])
     subject.touch(0, 0)

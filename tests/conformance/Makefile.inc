@@ -1,10 +1,13 @@
 # The tests under other conditions, each too long for make check. docs/testing.md describes them.
 EXTRA_DIST += tests/conformance
 
-.PHONY: check-cpython check-unprivileged check-guest-kernel \
+.PHONY: check-long check-cpython check-unprivileged check-guest-kernel \
 	check-sanitizers check-ubsan check-asan check-tsan
 
 conformance_python = PYTHONPATH='$(abs_srcdir)/tests' $(PYTHON) -B
+
+check-long:
+	$(MAKE) $(AM_MAKEFLAGS) check PYTEST_FLAGS="-m long $(PYTEST_FLAGS)"
 
 check-cpython: all
 	HOTHEAP_BUILD='$(abs_builddir)' $(conformance_python) -m conformance.cpython $(CPYTHON_FLAGS)

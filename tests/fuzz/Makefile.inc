@@ -6,8 +6,10 @@ EXTRA_DIST += tests/fuzz
 FUZZ_TARGETS = decoding options proc profile quantities report suppressions
 FUZZ_SECONDS = 60
 FUZZ_CC = clang
+# Quick to build. For a long run: make clean fuzz FUZZ_CFLAGS=-O2
+FUZZ_CFLAGS = -O0
 
-fuzz_flags = -O1 -gline-tables-only -fno-pie -fno-sanitize-recover=all \
+fuzz_flags = $(FUZZ_CFLAGS) -gline-tables-only -fno-pie -fno-sanitize-recover=all \
 	-fsanitize=address,undefined,float-divide-by-zero,fuzzer-no-link
 fuzz_objects_of = $(patsubst %.c,fuzz/%.o,$(filter %.c,$(1) $(liboptions_la_SOURCES)))
 fuzz_command_objects = $(call fuzz_objects_of,$(filter-out %/main.c,$(bin_hotheap_SOURCES)) \
