@@ -130,12 +130,16 @@ struct finalizer take_queued_finalizer(void)
     return finalizer;
 }
 
+void visit_handles_in(enum strength strength, struct range entries, slot_visitor *visit,
+                      void *context)
+{
+    for (uintptr_t at = entries.start; at < entries.end; at += tables[strength].entry_size)
+        visit(&((entry *)at)->ref, context);
+}
+
 void visit_handles(enum strength strength, slot_visitor *visit, void *context)
 {
-    const struct table *const table = &tables[strength];
-    const uintptr_t end = load_relaxed(&table->used_end);
-    for (uintptr_t at = table->addresses.start; at < end; at += table->entry_size)
-        visit(&((entry *)at)->ref, context);
+    visit_handles_in(strength, used_handle_addresses(strength), visit, context);
 }
 
 struct range handle_addresses(enum strength strength)

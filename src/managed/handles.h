@@ -36,6 +36,8 @@ struct finalizer take_queued_finalizer(void);
 /* These are for the collector. */
 
 void visit_handles(enum strength strength, slot_visitor *visit, void *context);
+void visit_handles_in(enum strength strength, struct range entries, slot_visitor *visit,
+                      void *context);
 
 /* After marking, and before any page is freed: clears and heals weak slots, and queues finalizers.
  */

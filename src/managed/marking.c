@@ -18,11 +18,18 @@
 
 #include <string.h>
 
+enum {
+    HANDLES_PER_ROUND = 32768
+};
+
 static struct marker markers[WORKER_LIMIT];
 static size_t marker_count; /* that have their usage tables */
 
 /* Root words, copied in the pause and looked up after it. */
 static struct packet *root_words;
+
+/* Not yet in the queue. A handle that is made later holds what the program held. */
+static struct range handles_left;
 
 static struct moment deadline; /* of the pause that ends marking, or zero */
 
@@ -92,6 +99,7 @@ void marking_start(const struct stopped_world *world, struct marking_order order
     if (order.traces_cold)
         cold_cycle_start();
     visit_root_pointers(world, keep_root_word, NULL);
+    handles_left = used_handle_addresses(STRONG);
 }
 
 static struct marker *ready_marker(struct seat seat, bool is_contended)
@@ -112,9 +120,40 @@ static void add_roots(struct marker *marker)
             marker_add_raw_pointer(packet->tasks[--packet->count].word, marker);
         packet_submit(&mark_work, packet);
     }
-    visit_handles(STRONG, marker_add_slot, marker);
     if (!phase.traces_cold)
         visit_links(marker_add_slot, marker);
+}
+
+static void add_some_handles(struct marker *marker)
+{
+    const size_t entry_size = sizeof(struct hh_handle_entry_);
+    const size_t count = settings.stress
+                             ? range_length(used_handle_addresses(STRONG)) / entry_size / 4 + 1
+                             : HANDLES_PER_ROUND;
+    const uintptr_t start = handles_left.start;
+    handles_left.start = min_size(start + count * entry_size, handles_left.end);
+    visit_handles_in(STRONG, (struct range){start, handles_left.start}, marker_add_slot, marker);
+}
+
+/* The program's logs, which may never run dry, are on the list of ANY_NODE. */
+static bool have_markers_left_work(void)
+{
+    return mark_queue_has_work(&mark_work,
+                               (struct node_set){ALL_NODES.bits & ~only_node(ANY_NODE).bits});
+}
+
+/* Handles wait for the work before them, so that the queue stays short however many there are. */
+static void feed_queue(void)
+{
+    static uint32_t cycle_with_roots;
+    const bool is_first = cycle_with_roots != phase.cycle;
+    if (!is_first && (range_length(handles_left) == 0 || have_markers_left_work()))
+        return;
+    cycle_with_roots = phase.cycle;
+    struct marker *const marker = ready_marker(lone_seat(), false);
+    if (is_first)
+        add_roots(marker);
+    add_some_handles(marker);
     deal_marking_roots(&marker->stack);
     mark_stack_release(&marker->stack);
 }
@@ -149,11 +188,7 @@ static void mark_with_others(struct seat seat, void *context)
 
 bool mark_concurrently(size_t threads)
 {
-    static uint32_t cycle_with_roots;
-    if (cycle_with_roots != phase.cycle)
-        add_roots(ready_marker(lone_seat(), false));
-    cycle_with_roots = phase.cycle;
-
+    feed_queue();
     threads = workers_available(threads);
     if (!has_markers(threads))
         threads = marker_count;
@@ -163,7 +198,8 @@ bool mark_concurrently(size_t threads)
     struct team team;
     form_collector_team(&team, threads, loads);
     team_run(&team, mark_with_others, &team);
-    return drain_heap_and_cold(ready_marker(lone_seat(), false), eden_is_due);
+    return range_length(handles_left) == 0 &&
+           drain_heap_and_cold(ready_marker(lone_seat(), false), eden_is_due);
 }
 
 static void rescan_if_marked(uintptr_t object, uint64_t header, void *context)

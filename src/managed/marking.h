@@ -11,7 +11,7 @@ bool marking_prepare(void);
 void marking_start(const struct stopped_world *world, struct marking_order order);
 
 /* Returns true when the queue is empty, though the program's threads may still have some work in
- * their logs; or false as soon as a young collection is due. */
+ * their logs; or false, to be called again, when a young collection is due or handles are left. */
 bool mark_concurrently(size_t threads);
 
 /* In a pause. Returns false if work remains after `budget`, where zero means no limit. */
