@@ -15,6 +15,7 @@ enum {
 static _Atomic size_t extents_taken;
 static _Atomic size_t bytes_taken[2]; /* by source */
 static _Atomic size_t peak_bytes;
+static _Atomic size_t shed_level, shed_repeats; /* a struct shedding; races only blur it */
 
 /* A mapping gets a little slack, so that growing by small steps seldom needs the kernel. */
 static size_t capacity(enum extent_source source, size_t size)
@@ -37,8 +38,12 @@ static void mind_the_peak(struct extent *extent)
     if (!extent->raised_peak)
         return;
     store_relaxed(&peak_bytes, held);
-    if (is_too_much_at_peak(excess(committed, load_relaxed(&bytes_taken[FROM_ARENA])), held))
+    struct shedding history = {load_relaxed(&shed_level), load_relaxed(&shed_repeats)};
+    const size_t idle = excess(committed, load_relaxed(&bytes_taken[FROM_ARENA]));
+    if (should_shed_at_peak(&history, idle, held))
         arenas_purge();
+    store_relaxed(&shed_level, history.level);
+    store_relaxed(&shed_repeats, history.repeats);
 }
 
 static bool wants_own_mapping(struct extent_request request)

@@ -1,8 +1,23 @@
 #include "policy/retention.h"
 
+enum {
+    MOST_PATIENCE = 4 /* doublings, up to half of what is held */
+};
+
 bool is_too_much_at_peak(size_t idle, size_t held)
 {
     return idle > max_size(MIB, held / 32);
+}
+
+bool should_shed_at_peak(struct shedding *history, size_t idle, size_t held)
+{
+    const size_t in_use = excess(held, idle);
+    if (in_use > history->level + history->level / 4)
+        *history = (struct shedding){.level = in_use};
+    if (!is_too_much_at_peak(idle >> min_size(history->repeats, MOST_PATIENCE), held))
+        return false;
+    history->repeats++;
+    return true;
 }
 
 bool is_too_sparse(size_t slab_count, size_t free_blocks, size_t blocks_per_slab)

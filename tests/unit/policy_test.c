@@ -1,8 +1,21 @@
 #include "unit.h"
 
+#include "policy/retention.h"
 #include "policy/sampling.h"
 #include "policy/schedule.h"
 #include "policy/temperature.h"
+
+TEST(shedding_grows_patient_until_the_program_grows)
+{
+    struct shedding history = {0};
+    size_t sheddings = 0;
+    for (int peak = 0; peak < 100; peak++)
+        sheddings += should_shed_at_peak(&history, 10 * MIB, 110 * MIB);
+    assert_int_equal(sheddings, 2);
+    assert_true(should_shed_at_peak(&history, 10 * MIB, 210 * MIB));
+    for (int peak = 0; peak < 100; peak++)
+        assert_true(should_shed_at_peak(&history, 300 * MIB, 500 * MIB));
+}
 
 TEST(similar_windows_are_averaged)
 {
@@ -72,6 +85,7 @@ TEST(churn_relaxes_sampling_up_to_a_bound)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(shedding_grows_patient_until_the_program_grows),
         cmocka_unit_test(similar_windows_are_averaged),
         cmocka_unit_test(a_new_phase_replaces_the_estimate),
         cmocka_unit_test(the_unmeasured_is_not_idle),
