@@ -16,7 +16,7 @@ enum {
  */
 struct search_plan plan_next_search(struct search_result last, bool reclaims)
 {
-    if (!reclaims)
+    if (!reclaims || last.failures > 1)
         return (struct search_plan){max_size(last.occupied_bytes, 16 * MIB),
                                     .rest = {last.cost.ns * REST_WHILE_GROWING}};
     if (last.reclaimable_bytes < max_size(last.reachable_bytes / 8, 4 * MIB))

@@ -9,6 +9,7 @@ struct search_result {
     size_t reclaimable_bytes; /* what it freed, and what the next one may */
     size_t reachable_bytes;
     struct duration cost;
+    size_t failures; /* in a row, up to this one */
 };
 
 struct search_plan {

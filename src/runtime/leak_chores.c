@@ -26,7 +26,7 @@
 #define LONGEST_PACING milliseconds(100)
 #define HEAP_WORTH_SHARING (4 * MIB)
 
-/* At a pause, while some thread is late. After a failure the heap grows unchecked for a rest, so
+/* At a pause, while some thread is late. After failures the heap grows unchecked for a rest, so
  * reclaiming insists the most. */
 enum {
     REQUEST_ATTEMPTS = 3,

@@ -83,7 +83,7 @@ void leak_pacer_begin(void)
     last.occupied_bytes = occupied_bytes();
 }
 
-/* After a failure the heap is left alone as if it had no garbage, and for a rest. */
+/* A failure leaves the findings of the collection before it, which then stand in. */
 void leak_pacer_end(bool succeeded)
 {
     ended_at = clock_now();
@@ -92,8 +92,9 @@ void leak_pacer_end(bool succeeded)
         .reclaimable_bytes = findings.latest.reclaimable_bytes,
         .reachable_bytes = findings.latest.total.reachable_bytes,
         .cost = time_between(began_at, ended_at),
+        .failures = succeeded ? 0 : last.failures + 1,
     };
-    plan = plan_next_search(last, succeeded && tracking.gc == GC_RECLAIM);
+    plan = plan_next_search(last, tracking.gc == GC_RECLAIM);
     publish_limits(plan.rest.ns > 0);
 }
 

@@ -17,11 +17,19 @@ TEST(finding_waits_for_the_heap_to_double_and_for_a_rest)
 TEST(reclaiming_comes_back_sooner_where_there_is_garbage)
 {
     const struct search_plan clean =
-        plan_next_search((struct search_result){GIB, 0, GIB, {1}}, true);
+        plan_next_search((struct search_result){GIB, 0, GIB, {1}, 0}, true);
     const struct search_plan leaky =
-        plan_next_search((struct search_result){2 * GIB, GIB, GIB, {1}}, true);
+        plan_next_search((struct search_result){2 * GIB, GIB, GIB, {1}, 0}, true);
     assert_true(leaky.growth < GIB && clean.growth > GIB);
     assert_int_equal(leaky.rest.ns, 0);
+}
+
+TEST(reclaiming_rests_only_after_a_second_failure)
+{
+    struct search_result last = {2 * GIB, GIB, GIB, milliseconds(100), .failures = 1};
+    assert_int_equal(plan_next_search(last, true).rest.ns, 0);
+    last.failures++;
+    assert_true(plan_next_search(last, true).rest.ns >= milliseconds(1000).ns);
 }
 
 TEST(slow_growth_is_searched_only_when_that_is_cheap)
@@ -78,6 +86,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(finding_waits_for_the_heap_to_double_and_for_a_rest),
         cmocka_unit_test(reclaiming_comes_back_sooner_where_there_is_garbage),
+        cmocka_unit_test(reclaiming_rests_only_after_a_second_failure),
         cmocka_unit_test(slow_growth_is_searched_only_when_that_is_cheap),
         cmocka_unit_test(a_trend_needs_several_rises_and_a_recent_one),
         cmocka_unit_test(own_pages_are_told_from_the_programs_across_words_and_leaves),
