@@ -25,6 +25,6 @@ EXTRA_DIST += tests/unit/unit.h
 
 # PYTEST_FLAGS picks tests: make check PYTEST_FLAGS='-k fork'
 # Files run side by side where pytest-xdist is installed; -n 0 turns that off.
-check-local: all $(check_PROGRAMS) soak-programs
+check-local: $(check_PROGRAMS) soak-programs
 	HOTHEAP_BUILD='$(abs_builddir)' $(PYTHON) -B -m pytest $(srcdir)/tests \
 		$$($(PYTHON) -c 'import xdist' 2>/dev/null && echo --dist loadfile -n auto) $(PYTEST_FLAGS)

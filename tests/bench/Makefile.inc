@@ -70,5 +70,6 @@ require-bdwgc:
 
 # BENCH_FLAGS picks benchmarks: make bench BENCH_FLAGS='micro --rounds 9'; --help lists the rest.
 .PHONY: bench
-bench: all $(bench_programs)
+bench: all
+	@$(MAKE) $(AM_MAKEFLAGS) $(bench_programs)
 	@PYTHONPATH='$(abs_srcdir)/tests' $(PYTHON) -B -m bench --build '$(abs_builddir)' $(BENCH_FLAGS)

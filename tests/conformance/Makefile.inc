@@ -15,7 +15,8 @@ check-cpython: all
 check-guest-kernel: all
 	HOTHEAP_BUILD='$(abs_builddir)' $(conformance_python) -m conformance.guest_kernel $(GUEST_TESTS)
 
-check-unprivileged: all $(check_PROGRAMS)
+check-unprivileged: all
+	$(MAKE) $(AM_MAKEFLAGS) $(check_PROGRAMS)
 	$(call run_suite,unprivileged,.)
 
 check-sanitizers: check-ubsan check-asan check-tsan
