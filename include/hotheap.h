@@ -233,6 +233,8 @@ static inline bool hh_try_bump_(size_t size, uint64_t header, uintptr_t *object)
     __atomic_store_n(&hh_thread_buffer_.next, *object + size, __ATOMIC_RELAXED);
     HH_HOLD_(*object);
     __builtin_prefetch((char *)*object + 16384, 1, 2); /* the next buffer, before it is zeroed */
+    if (!*object)
+        __builtin_unreachable();
     return true;
 }
 

@@ -19,12 +19,17 @@ def limits(build_managed):
     "long_list",
     "long_conservative_list",
     "wide_array",
+    "many_handles",
     "sparse_pages_are_returned",
     "large_objects_are_returned",
     "heap_follows_the_live_size",
 ])
 def test_scenario(sizes, scenario):
     succeed(sizes, scenario, preload=False)
+
+
+def test_medium_objects_fill_gaps(sizes):
+    succeed(sizes, "medium_objects_fill_gaps", preload=False, options="young=off,verify=1")
 
 
 def test_helpers_mark_only_when_asked_for(sizes):

@@ -54,13 +54,23 @@ static struct duration after_cycle(bool succeeded, struct moment start, size_t k
     return milliseconds(succeeded ? 0 : 1000);
 }
 
+/* What the next cycles will fill again should not be faulted in each time, unless room is short. */
+static size_t bytes_to_keep(size_t size_before_sweep)
+{
+    static struct recent_peak peak;
+    const size_t expected = expected_peak(&peak, size_before_sweep, clock_now());
+    return max_size(bytes_until_goal() + bytes_until_goal() / 4,
+                    excess(min_size(expected, heap_limit() / 2), heap_bytes()));
+}
+
 static struct duration cycle(enum cycle_kind kind)
 {
     const struct moment start = clock_now();
+    const size_t size = heap_bytes() + min_size(bytes_until_goal(), warm_free_bytes());
     const bool succeeded = run_cycle(
         (struct cycle_order){kind, .traces_cold = settings.stress && phase.cycle % 5 == 0});
     futile_censuses = 0;
-    return after_cycle(succeeded, start, bytes_until_goal() + bytes_until_goal() / 4);
+    return after_cycle(succeeded, start, bytes_to_keep(size));
 }
 
 /* Objects can die or turn idle with nothing being allocated, and only a marking finds that out. */

@@ -120,21 +120,22 @@ static void start_run(uintptr_t object)
     bitmap_claim(space.runs, object, load_relaxed(&phase.is_marking));
 }
 
-/* Young pages are always whole. A medium object would skip the gaps that small ones can use, so it
- * tries those last. */
+/* Young pages are always whole. A medium object would skip the narrow gaps that small ones can use,
+ * so it tries those last. */
 static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_kind kind,
                       struct taken_room *taken)
 {
     const struct node home = current_home();
-    const enum page_kind page_kind = kind == LANE_CONSERVATIVE ? PAGE_CONSERVATIVE : PAGE_MOVABLE;
+    const enum gap_kind any_gaps = kind == LANE_CONSERVATIVE ? CONSERVATIVE_GAPS : NARROW_GAPS;
     const uint8_t age = kind != LANE_CONSERVATIVE && eden_is_open() ? AGE_EDEN : AGE_OLD;
     bool is_zero = false;
-    struct page *refill = kind == LANE_MEDIUM || age ? NULL : take_refillable_page(page_kind, home);
+    struct page *refill =
+        age ? NULL : take_refillable_page(kind == LANE_MEDIUM ? WIDE_GAPS : any_gaps, home);
     struct page *page = refill;
     if (!page)
         page = kind == LANE_CONSERVATIVE ? take_conservative_page(home, &is_zero)
                                          : take_movable_page(age, FOR_NEW_OBJECTS, home, &is_zero);
-    if (!page && !(page = refill = take_refillable_page(page_kind, ANY_NODE)))
+    if (!page && !(page = refill = take_refillable_page(any_gaps, ANY_NODE)))
         return false;
     if (refill)
         taken->old += page->gap_bytes;
@@ -149,6 +150,19 @@ static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_ki
         .gap_end = refill ? next_survivor(page, buffer->next) : page_start(page + 1),
     };
     return true;
+}
+
+/* Medium objects skip much of a page's gaps. Counting those as allocated would double the cycles.
+ */
+static bool change_page(enum lane_kind kind, struct taken_room *taken)
+{
+    struct lane *const lane = &this_mutator.lanes[kind];
+    const size_t refund = kind == LANE_MEDIUM ? lane->skipped_bytes : 0;
+    lane->skipped_bytes -= refund;
+    release(&this_mutator, kind);
+    const bool has_page = take_page(lane, buffer_of(&this_mutator, kind), kind, taken);
+    taken->old = excess(taken->old, refund);
+    return has_page;
 }
 
 /* Moves on until the current gap has room, or returns false at the end of the page. */
@@ -187,8 +201,7 @@ uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, struc
         log_new_objects(&this_mutator, lane);
         lane->is_spent |= !same_node(lane->home, current_home());
         while (!lane->page || lane->is_spent || !find_gap(lane, buffer, size)) {
-            release(&this_mutator, kind);
-            if (!take_page(lane, buffer, kind, taken))
+            if (!change_page(kind, taken))
                 return 0;
         }
         open_buffer(lane, buffer, size);

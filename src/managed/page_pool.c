@@ -11,7 +11,7 @@ enum {
 };
 
 static struct lock lock = LOCK_INITIALIZER(LOCK_MANAGED_PAGES);
-static struct page *refillable[PAGE_CONSERVATIVE + 1][MAX_NODES];
+static struct page *refillable[GAP_KIND_COUNT][MAX_NODES];
 static struct page *young_pages;
 static _Atomic size_t young_count;
 static _Atomic size_t pages_in_use;
@@ -176,7 +176,7 @@ static struct page *take_listed(struct page **list)
     return page;
 }
 
-struct page *take_refillable_page(enum page_kind kind, struct node node)
+static struct page *take_with_gaps(enum gap_kind kind, struct node node)
 {
     if (!same_node(node, ANY_NODE))
         return take_listed(&refillable[kind][node.index]);
@@ -186,11 +186,29 @@ struct page *take_refillable_page(enum page_kind kind, struct node node)
     return page;
 }
 
+struct page *take_refillable_page(enum gap_kind kind, struct node node)
+{
+    struct page *const page = take_with_gaps(kind, node);
+    return page || kind != NARROW_GAPS ? page : take_with_gaps(WIDE_GAPS, node);
+}
+
+static enum gap_kind gaps_of(const struct page *page, size_t live_bytes)
+{
+    if (page_kind(page) == PAGE_CONSERVATIVE)
+        return CONSERVATIVE_GAPS;
+    const size_t most_for_wide = live_bytes / LARGEST_FOR_GAPS;
+    size_t survivors = 0;
+    for (uintptr_t at = page_start(page); at < page_start(page + 1) && survivors <= most_for_wide;
+         at += WORD_SPAN)
+        survivors += count_bits(*bitmap_word(space.starts, at));
+    return survivors <= most_for_wide ? WIDE_GAPS : NARROW_GAPS;
+}
+
 void offer_for_refill(struct page *page, size_t live_bytes)
 {
+    struct page **const list = &refillable[gaps_of(page, live_bytes)][page->node.index];
     lock_acquire(&lock);
     page->gap_bytes = (uint32_t)(PAGE_BYTES - live_bytes);
-    struct page **const list = &refillable[page_kind(page)][page->node.index];
     page->next = *list;
     *list = page;
     lock_release(&lock);
@@ -200,7 +218,10 @@ void withdraw_refills(enum page_kind kind)
 {
     lock_acquire(&lock);
     for (size_t node = 0; node < space.home_count; node++)
-        refillable[kind][node] = NULL;
+        if (kind == PAGE_CONSERVATIVE)
+            refillable[CONSERVATIVE_GAPS][node] = NULL;
+        else
+            refillable[NARROW_GAPS][node] = refillable[WIDE_GAPS][node] = NULL;
     lock_release(&lock);
 }
 

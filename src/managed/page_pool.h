@@ -22,8 +22,16 @@ struct page *take_conservative_page(struct node node, bool *is_zero);
 struct page *take_large_pages(size_t object_size, bool is_conservative, enum page_use use,
                               struct node node, bool *is_zero);
 
-/* NULL if the node, which may be ANY_NODE, has none. */
-struct page *take_refillable_page(enum page_kind kind, struct node node);
+/* Gaps are about as wide as the objects that died, so a page goes back to objects of that size. */
+enum gap_kind {
+    NARROW_GAPS,
+    WIDE_GAPS,
+    CONSERVATIVE_GAPS,
+    GAP_KIND_COUNT,
+};
+
+/* NULL if the node, which may be ANY_NODE, has none. Wide gaps stand in for narrow ones. */
+struct page *take_refillable_page(enum gap_kind kind, struct node node);
 
 /* The rest is for the collector. */
 

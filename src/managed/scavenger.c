@@ -68,7 +68,7 @@ static bool find_old_gap(struct scavenger *self, struct node node, size_t size)
     while (!find_gap(buffer, size)) {
         const struct page *const page = phase.is_marking || size > LARGEST_FOR_GAPS
                                             ? NULL
-                                            : take_refillable_page(PAGE_MOVABLE, node);
+                                            : take_refillable_page(NARROW_GAPS, node);
         if (!page)
             return false;
         self->tally.old_room += page->gap_bytes;

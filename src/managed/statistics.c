@@ -8,10 +8,10 @@
 struct counters counters;
 struct heap_usage heap_usage;
 
-/* Four to a doubling, from a microsecond. */
+/* Eight to a doubling, from a microsecond. */
 struct duration pause_bucket_top(size_t bucket)
 {
-    return (struct duration){(int64_t)(250 * (4 + bucket % 4)) << bucket / 4};
+    return (struct duration){(int64_t)(125 * (8 + bucket % 8)) << bucket / 8};
 }
 
 void count_pause(struct duration length)

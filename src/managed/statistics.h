@@ -6,7 +6,7 @@
 #include "managed/types.h"
 
 enum {
-    PAUSE_BUCKETS = 112
+    PAUSE_BUCKETS = 224
 };
 
 struct counters {

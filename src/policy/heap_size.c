@@ -46,6 +46,15 @@ struct duration delay_among(struct duration delay, size_t threads)
     return (struct duration){delay.ns * (int64_t)max_size(threads / 2, 1)};
 }
 
+size_t expected_peak(struct recent_peak *peak, size_t bytes, struct moment now)
+{
+    const bool is_close = !has_come(moment_after(peak->latest_cycle, milliseconds(500)), now);
+    peak->latest_cycle = now;
+    if (bytes >= peak->bytes || has_come(moment_after(peak->reached, milliseconds(1000)), now))
+        *peak = (struct recent_peak){bytes, now, now};
+    return is_close ? peak->bytes : 0;
+}
+
 /* From 2% of the time down to 0.5%. */
 struct duration census_interval(struct duration cost, unsigned futile)
 {

@@ -32,6 +32,18 @@ struct duration pacing_delay(double used, double done);
 /* That delay when so many threads are being held back, so that together they allocate no faster. */
 struct duration delay_among(struct duration delay, size_t threads);
 
+/* The largest that the heap has been in its latest run of cycles that followed each other closely.
+ */
+struct recent_peak {
+    size_t bytes;
+    struct moment reached;
+    struct moment latest_cycle;
+};
+
+/* For the end of a cycle. `bytes` is the heap's size before its sweep. Returns the size that the
+ * heap is likely to have again at once, or 0. */
+size_t expected_peak(struct recent_peak *peak, size_t bytes, struct moment now);
+
 /* How long to let pass with no cycle before looking for garbage all the same. `cost` is the length
  * of the latest cycle, and `futile` how many such looks in a row have found little. */
 struct duration census_interval(struct duration cost, unsigned futile);

@@ -49,6 +49,21 @@ TEST(a_census_takes_a_small_share_of_the_time)
     assert_int_equal(census_interval(milliseconds(100), 1000).ns, milliseconds(20000).ns);
 }
 
+static size_t peak_expected_at(struct recent_peak *peak, int64_t millisecond, size_t bytes)
+{
+    return expected_peak(peak, bytes, (struct moment){milliseconds(1000 + millisecond).ns});
+}
+
+TEST(a_peak_is_expected_again_only_while_cycles_follow_closely)
+{
+    struct recent_peak peak = {0};
+    assert_int_equal(peak_expected_at(&peak, 0, 200 * MIB), 0);
+    assert_int_equal(peak_expected_at(&peak, 400, 50 * MIB), 200 * MIB);
+    assert_int_equal(peak_expected_at(&peak, 800, 50 * MIB), 200 * MIB);
+    assert_int_equal(peak_expected_at(&peak, 1200, 50 * MIB), 50 * MIB);
+    assert_int_equal(peak_expected_at(&peak, 1900, 50 * MIB), 0);
+}
+
 TEST(a_small_heap_grows_less_while_most_objects_die_young)
 {
     struct cycle_outcome outcome = {MIB, MIB, .allocated_between = 32 * MIB};
@@ -135,6 +150,7 @@ int main(void)
         cmocka_unit_test(the_budget_stays_under_the_limit),
         cmocka_unit_test(pacing_comes_in_small_steps),
         cmocka_unit_test(a_census_takes_a_small_share_of_the_time),
+        cmocka_unit_test(a_peak_is_expected_again_only_while_cycles_follow_closely),
         cmocka_unit_test(a_small_heap_grows_less_while_most_objects_die_young),
         cmocka_unit_test(a_walk_in_address_order_is_near_and_a_scattered_one_is_far),
         cmocka_unit_test(a_good_layout_is_left_alone_until_the_phase_changes),

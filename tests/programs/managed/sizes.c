@@ -50,6 +50,53 @@ static void wide_array(char **arguments)
     table_check(table, CELLS, 1);
 }
 
+/* A queue that held a task for each handle would take 16 bytes for it. */
+static void many_handles(char **arguments)
+{
+    enum {
+        HANDLES = 3000000
+    };
+    hh_handle *const handles = calloc(HANDLES, sizeof *handles);
+    for (size_t i = 0; i < HANDLES; i++)
+        handles[i] = hh_handle_new(cell_new(i));
+    hh_collect();
+    FILE *const peak = fopen("/proc/self/clear_refs", "w");
+    CHECK(peak && fputs("5", peak) >= 0 && fclose(peak) == 0);
+    const size_t before = status_bytes("VmHWM:");
+    hh_collect();
+    CHECK(status_bytes("VmHWM:") < before + HANDLES * 8);
+    CHECK(stats_now().live_bytes == HANDLES * CELL_BYTES);
+    for (size_t i = 0; i < HANDLES; i++)
+        cell_checked(hh_deref(handles[i]), i);
+    free(handles);
+}
+
+static void fill_with_medium_objects(hh_ref *table, size_t count, size_t stride)
+{
+    for (size_t i = 0; i < count; i += stride)
+        hh_store(&table[i], memset(hh_new_data(1000), (int)(i % 251), 1000));
+}
+
+/* Needs young=off. The pages stay too full to be evacuated. */
+static void medium_objects_fill_gaps(char **arguments)
+{
+    enum {
+        OBJECTS = 50000,
+        STRIDE = 5
+    };
+    hh_ref *const table = hh_new_refs(OBJECTS);
+    fill_with_medium_objects(table, OBJECTS, 1);
+    for (size_t i = 0; i < OBJECTS; i += STRIDE)
+        hh_store(&table[i], NULL);
+    hh_collect();
+    const size_t before = stats_now().heap_bytes;
+    fill_with_medium_objects(table, OBJECTS, STRIDE);
+    CHECK(stats_now().heap_bytes < before + OBJECTS / STRIDE * 1000 / 4);
+    hh_collect();
+    for (size_t i = 0; i < OBJECTS; i++)
+        CHECK(is_filled(hh_load(&table[i]), (int)(i % 251), 1000));
+}
+
 /* Prints the bytes that helpers marked in so many collections, or as soon as there are some. */
 static void marking_helpers(char **arguments)
 {
@@ -110,6 +157,8 @@ int main(int argc, char **argv)
         SCENARIO(long_list),
         SCENARIO(long_conservative_list),
         SCENARIO(wide_array),
+        SCENARIO(many_handles),
+        SCENARIO(medium_objects_fill_gaps),
         SCENARIO(marking_helpers),
         SCENARIO(sparse_pages_are_returned),
         SCENARIO(large_objects_are_returned),

@@ -1,6 +1,7 @@
 #include "support/memory.h"
 
 #include "base/macros.h"
+#include "os/vm.h"
 
 #include <malloc.h>
 #include <stdarg.h>
@@ -21,12 +22,11 @@ void *allocated(void *block)
 /* The advice stays with the addresses, which malloc is told to keep and to use for every size. */
 void expect_allocations(size_t bytes)
 {
-    const size_t huge_page = 2 * MIB;
-    if (bytes < 16 * huge_page || !mallopt(M_MMAP_MAX, 0) || !mallopt(M_TRIM_THRESHOLD, -1))
+    if (bytes < 16 * HUGE_PAGE_SIZE || !mallopt(M_MMAP_MAX, 0) || !mallopt(M_TRIM_THRESHOLD, -1))
         return;
-    void *const room = aligned_alloc(huge_page, align_up(bytes, huge_page));
+    void *const room = aligned_alloc(HUGE_PAGE_SIZE, align_up(bytes, HUGE_PAGE_SIZE));
     if (room)
-        madvise(room, align_up(bytes, huge_page), MADV_HUGEPAGE);
+        madvise(room, align_up(bytes, HUGE_PAGE_SIZE), MADV_HUGEPAGE);
     free(room);
 }
 
