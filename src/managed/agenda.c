@@ -15,7 +15,6 @@
 #include "managed/site_sampler.h"
 #include "managed/statistics.h"
 #include "managed/young.h"
-#include "os/affinity.h"
 #include "os/process.h"
 #include "policy/heap_size.h"
 
@@ -115,11 +114,11 @@ static bool colours_are_running_out(void)
     return epochs_since(phase.marking_colour) > EPOCHS_PER_MARKING;
 }
 
-/* A core that is idle anyway can take the program's page faults. */
+/* Even on the program's own core, one fault for a huge page is cheaper than its 512 small ones. */
 static void warm_pages_ahead(void)
 {
     for (int frames = 0; frames < 4 && needs_warm_pages() && !eden_is_due(); frames++)
-        if (usable_processors() == 1 || !warm_free_pages())
+        if (!warm_free_pages())
             return;
 }
 
@@ -135,10 +134,12 @@ static void watch_locality(struct moment now)
 {
     const struct load_trace trace = trace_loads();
     const bool has_strays = follows_users() && follow_users(now);
-    if (tunes_locality() && tuner_observe(&tuner, trace, now))
+    if (tunes_locality() && tuner_observe(&tuner, trace, now)) {
         run_locality_cycle(ALL_PAGES);
-    else if (has_strays)
+        eden_try_again();
+    } else if (has_strays) {
         let_objects_follow();
+    }
     next_trace = moment_after(clock_now(), trace_interval(&tuner, trace));
 }
 

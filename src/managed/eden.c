@@ -150,3 +150,12 @@ void eden_adapt(const struct young_outcome *outcome)
     if (stretch > 0)
         store_relaxed(&opens_at, counters.allocated_bytes + stretch);
 }
+
+void eden_try_again(void)
+{
+    if (load_relaxed(&counters.allocated_bytes) >= load_relaxed(&opens_at))
+        return;
+    policy = (struct young_policy){.largest = policy.largest};
+    store_relaxed(&chosen_size, young_eden_size(&policy));
+    store_relaxed(&opens_at, 0);
+}

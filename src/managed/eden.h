@@ -34,3 +34,6 @@ size_t eden_was_emptied(void);
 
 /* After a young collection; with NULL, after one that could not be held. */
 void eden_adapt(const struct young_outcome *outcome);
+
+/* Ends a stretch of allocating old, because the program has begun to do something else. */
+void eden_try_again(void);
