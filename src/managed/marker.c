@@ -283,6 +283,9 @@ bool marker_drain(struct marker *self, bool (*must_stop)(void))
         self->total_marked_bytes += self->marked_bytes;
         self->marked_bytes = 0;
         mark_stack_share(&self->stack);
+        /* The program's logs would pile up. On several nodes, roots wait on the same list. */
+        if (has_work && !has_nodes())
+            mark_stack_turn_to_common_work(&self->stack);
     } while (has_work && !must_stop());
     mark_stack_release(&self->stack);
     publish_traced(&self->traced, &self->stack.steals);

@@ -77,6 +77,19 @@ void mark_stack_share(struct mark_stack *stack)
     give(stack, gift);
 }
 
+/* The top goes last, to be the first that comes back. */
+void mark_stack_turn_to_common_work(struct mark_stack *stack)
+{
+    struct packet *const packet = packet_claim(stack->queue, only_node(ANY_NODE), ANY_NODE);
+    if (!packet)
+        return;
+    give(stack, stack->spare);
+    give(stack, stack->top);
+    stack->root = packet->label.root;
+    stack->top = packet;
+    stack->spare = packet_claim(stack->queue, only_node(ANY_NODE), ANY_NODE);
+}
+
 void mark_stack_release(struct mark_stack *stack)
 {
     give(stack, stack->top);

@@ -46,5 +46,8 @@ ALWAYS_INLINE struct mark_task mark_stack_pop(struct mark_stack *stack)
 /* Gives some work to the queue if another marker is waiting for it. Call every so often. */
 void mark_stack_share(struct mark_stack *stack);
 
+/* Sets the stack's own work aside for some from the list of ANY_NODE, if there is any. */
+void mark_stack_turn_to_common_work(struct mark_stack *stack);
+
 /* Gives the queue all of its packets. */
 void mark_stack_release(struct mark_stack *stack);
