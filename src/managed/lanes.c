@@ -10,6 +10,8 @@
 /* Zeroed this much at a time, a buffer is still in the cache when it is filled. */
 #define BUFFER_SIZE (16 * KIB)
 
+#define LARGEST_FOR_WIDE_GAPS (8 * KIB)
+
 static struct hh_buffer_ *buffer_of(struct mutator *mutator, enum lane_kind kind)
 {
     return kind == LANE_SMALL ? mutator->inline_buffer : &mutator->other_buffers[kind - 1];
@@ -122,15 +124,15 @@ static void start_run(uintptr_t object)
 
 /* Young pages are always whole. A medium object would skip the narrow gaps that small ones can use,
  * so it tries those last. */
-static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_kind kind,
-                      struct taken_room *taken)
+static bool take_page(enum lane_kind kind, bool prefers_gaps, struct taken_room *taken)
 {
     const struct node home = current_home();
     const enum gap_kind any_gaps = kind == LANE_CONSERVATIVE ? CONSERVATIVE_GAPS : NARROW_GAPS;
     const uint8_t age = kind != LANE_CONSERVATIVE && eden_is_open() ? AGE_EDEN : AGE_OLD;
     bool is_zero = false;
-    struct page *refill =
-        age ? NULL : take_refillable_page(kind == LANE_MEDIUM ? WIDE_GAPS : any_gaps, home);
+    struct page *refill = NULL;
+    if (prefers_gaps && !age)
+        refill = take_refillable_page(kind == LANE_MEDIUM ? WIDE_GAPS : any_gaps, home);
     struct page *page = refill;
     if (!page)
         page = kind == LANE_CONSERVATIVE ? take_conservative_page(home, &is_zero)
@@ -141,28 +143,38 @@ static bool take_page(struct lane *lane, struct hh_buffer_ *buffer, enum lane_ki
         taken->old += page->gap_bytes;
     else
         *(age ? &taken->young : &taken->old) += PAGE_BYTES;
-    buffer->next = first_object_of(page);
-    *lane = (struct lane){
+    const uintptr_t first = buffer_of(&this_mutator, kind)->next = first_object_of(page);
+    this_mutator.lanes[kind] = (struct lane){
         .page = page,
         .home = home,
         .is_zero = is_zero,
-        .buffer_end = buffer->next,
-        .gap_end = refill ? next_survivor(page, buffer->next) : page_start(page + 1),
+        .is_refill = refill,
+        .buffer_end = first,
+        .gap_end = refill ? next_survivor(page, first) : page_start(page + 1),
     };
     return true;
 }
 
-/* Medium objects skip much of a page's gaps. Counting those as allocated would double the cycles.
- */
-static bool change_page(enum lane_kind kind, struct taken_room *taken)
+/* Medium objects skip much of a page's gaps. Counting those as allocated would double the cycles,
+ * so they come off the price of the next page. */
+static bool change_page(enum lane_kind kind, bool prefers_gaps, struct taken_room *taken)
 {
     struct lane *const lane = &this_mutator.lanes[kind];
-    const size_t refund = kind == LANE_MEDIUM ? lane->skipped_bytes : 0;
-    lane->skipped_bytes -= refund;
+    const size_t unused = kind == LANE_MEDIUM && lane->is_refill ? lane->skipped_bytes : 0;
+    lane->skipped_bytes -= unused;
     release(&this_mutator, kind);
-    const bool has_page = take_page(lane, buffer_of(&this_mutator, kind), kind, taken);
-    taken->old = excess(taken->old, refund);
+    const bool has_page = take_page(kind, prefers_gaps, taken);
+    const size_t refund = min_size(unused, taken->old);
+    taken->old -= refund;
+    if (unused > refund)
+        add_relaxed(&skipped_bytes, unused - refund);
     return has_page;
+}
+
+/* A search for a gap that no page has would use them all up, and keep a pause waiting. */
+static bool should_try_gaps(enum lane_kind kind, size_t size, size_t pages_tried)
+{
+    return kind != LANE_MEDIUM || (size <= LARGEST_FOR_WIDE_GAPS && pages_tried < 2);
 }
 
 /* Moves on until the current gap has room, or returns false at the end of the page. */
@@ -200,10 +212,9 @@ uintptr_t lane_allocate(enum lane_kind kind, size_t size, uint64_t header, struc
     if (buffer->next + size > buffer->limit) {
         log_new_objects(&this_mutator, lane);
         lane->is_spent |= !same_node(lane->home, current_home());
-        while (!lane->page || lane->is_spent || !find_gap(lane, buffer, size)) {
-            if (!change_page(kind, taken))
+        for (size_t tried = 0; !lane->page || lane->is_spent || !find_gap(lane, buffer, size);)
+            if (!change_page(kind, should_try_gaps(kind, size, tried++), taken))
                 return 0;
-        }
         open_buffer(lane, buffer, size);
     }
     const uintptr_t object = buffer->next;

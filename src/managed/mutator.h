@@ -15,6 +15,7 @@ struct lane {
     struct node home;  /* the thread's when it took the page */
     bool is_spent; /* a marking has ended or the thread has moved: this buffer is the page's last */
     bool is_zero;  /* the page came that way */
+    bool is_refill;
     uintptr_t buffer_end;
     uintptr_t gap_end;
     size_t skipped_bytes;

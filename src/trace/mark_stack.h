@@ -12,7 +12,7 @@ struct steals {
 struct mark_stack {
     struct mark_queue *queue;
     struct packet *top;
-    struct packet *spare; /* empty or full: keeps a stack at a boundary from trading packets */
+    struct packet *spare; /* keeps a stack at a boundary from trading packets */
     struct seat seat;
     struct node root; /* of the sub-graphs that all its tasks belong to */
     struct steals steals;

@@ -64,12 +64,22 @@ static inline void end_watch(void)
     umask(umask(0));
 }
 
+/* While a watch is ending its pages come free one by one, which changes the witness too. */
+static inline bool has_other_witness_than(const char *old)
+{
+    const char *const seen = witness();
+    if (!seen || !old)
+        return seen;
+    usleep(20000);
+    return seen != old && seen == witness();
+}
+
 /* Returns during a watch that began after the call did. */
 static inline void await_new_watch(void)
 {
     end_watch();
     const char *const old = witness(); /* only where there is no guard */
-    WAIT_UNTIL(witness() && witness() != old);
+    WAIT_UNTIL(has_other_witness_than(old));
 }
 
 /* Runs the shot at a protected page until a watch has outlived one, which proves that it hit. */

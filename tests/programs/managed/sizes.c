@@ -89,6 +89,7 @@ static void medium_objects_fill_gaps(char **arguments)
     for (size_t i = 0; i < OBJECTS; i += STRIDE)
         hh_store(&table[i], NULL);
     hh_collect();
+    hh_new_data(4 * KIB); /* fits no gap, and must not use them up in its search */
     const size_t before = stats_now().heap_bytes;
     fill_with_medium_objects(table, OBJECTS, STRIDE);
     CHECK(stats_now().heap_bytes < before + OBJECTS / STRIDE * 1000 / 4);
