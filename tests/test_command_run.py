@@ -209,6 +209,13 @@ def test_a_killed_command_leaves_its_last_periodic_report(sites):
     assert os.listdir() == ["r.json"]
 
 
+def test_a_command_that_may_not_be_run_is_not_found_in_path(tmp_path, monkeypatch):
+    (tmp_path / "data").write_text("")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    result = hotheap("run", "data")
+    assert result.returncode == 127 and "in PATH that you may run" in result.stderr
+
+
 def test_commands_that_cannot_run(tmp_path):
     (tmp_path / "data").write_text("")
     (tmp_path / "orphan").write_text("#!/no/such/interpreter\n")

@@ -22,9 +22,15 @@ enum {
 
 static int explain_failed_start(const char *command, const struct program *program, int error)
 {
+    const bool was_searched_for = !strchr(command, '/');
+    /* execvp says EACCES if it could not look into some folder of PATH. */
+    if (error == EACCES && was_searched_for && !program->path) {
+        say("%s: command not found among the files in PATH that you may run", command);
+        return EXIT_NOT_FOUND;
+    }
     if (error == ENOENT && program->path)
         say("cannot run %s: its interpreter or loader is missing", command);
-    else if (error == ENOENT && !strchr(command, '/'))
+    else if (error == ENOENT && was_searched_for)
         say("%s: command not found", command);
     else if (program->obstacle == OBSTACLE_FOREIGN)
         say("cannot run %s: it is built for another architecture", command);

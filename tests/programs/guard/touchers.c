@@ -50,10 +50,20 @@ static bool input_ends(int milliseconds)
     return poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, milliseconds) != 0;
 }
 
+/* mlockall succeeds under any limit, and only the mappings after it fail. */
+static bool lock_all_that_follows(void)
+{
+    const size_t size = 16 * SET_BYTES;
+    if (mlockall(MCL_FUTURE) != 0)
+        return false;
+    void *const trial = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return trial != MAP_FAILED && munmap(trial, size) == 0;
+}
+
 int main(int argc, char **argv)
 {
     const char *const mode = argc > 1 ? argv[1] : "";
-    if (strcmp(mode, "locked") == 0 && mlockall(MCL_FUTURE) != 0)
+    if (strcmp(mode, "locked") == 0 && !lock_all_that_follows())
         return 77;
     for (size_t i = 0; i < RECORDS; i++) {
         dense[i] = load_dense();
