@@ -2,10 +2,11 @@
 
 import functools
 import json
+import re
 from pathlib import Path
 
 import pytest
-from harness import PRELOAD, run, succeed
+from harness import BUILD, PRELOAD, SOURCE, run, succeed
 
 SHARED = ("-shared", "-fPIC")
 
@@ -55,3 +56,16 @@ def succeed_with_mounts(script, *command, options):
     require_namespaces()
     return succeed("unshare", "-rm", "sh", "-ec", script, "sh", "env", f"LD_PRELOAD={PRELOAD}",
                    *command, preload=False, options=options)
+
+
+def altered_preload(build, path):
+    """The preload linked again, with each function that the source wraps replaced."""
+    wrapped = re.findall(r"__wrap_(\w+)", (SOURCE / "tests" / path).read_text())
+    library = build(
+        path, *SHARED, f"-I{SOURCE / 'src'}", *(f"-Wl,--wrap={name}" for name in wrapped),
+        *(BUILD / "preload/.libs").glob("*.o"), BUILD / "jemalloc-private.o", "-Wl,--whole-archive",
+        BUILD / ".libs/libapi.a", BUILD / ".libs/libruntime.a", "-Wl,--no-whole-archive",
+        "-l:libzstd.a", "-Wl,--exclude-libs,libzstd.a",
+        f"-Wl,-z,now,--version-script={SOURCE / 'preload/exports.map'}",
+    )
+    return {"LD_PRELOAD": str(library)}

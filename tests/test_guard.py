@@ -9,8 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from harness import BUILD, SOURCE, run, succeed
-from hazard_support import SHARED, load, note_codes, periodic
+from harness import run, succeed
+from hazard_support import altered_preload, load, note_codes, periodic
+
+UNGUARDED = "programs/guard/unguarded.c"
 
 # The hazards of protecting pages, by program. Each must bite once the guard is off.
 HAZARDS = {
@@ -42,21 +44,6 @@ def profiled(report):
     return f"sensor=mprotect,{periodic(report)}"
 
 
-def altered_preload(build, source):
-    """The preload linked again, with each function that the source wraps replaced."""
-    path = f"programs/guard/{source}.c"
-    words = (SOURCE / "tests" / path).read_text().replace("(", " ").split()
-    wrapped = [word.removeprefix("__wrap_") for word in words if word.startswith("__wrap_")]
-    library = build(
-        path, *SHARED, f"-I{SOURCE / 'src'}", *(f"-Wl,--wrap={name}" for name in wrapped),
-        *(BUILD / "preload/.libs").glob("*.o"), BUILD / "jemalloc-private.o", "-Wl,--whole-archive",
-        BUILD / ".libs/libapi.a", BUILD / ".libs/libruntime.a", "-Wl,--no-whole-archive",
-        "-l:libzstd.a", "-Wl,--exclude-libs,libzstd.a",
-        f"-Wl,-z,now,--version-script={SOURCE / 'preload/exports.map'}",
-    )
-    return {"LD_PRELOAD": str(library)}
-
-
 @pytest.fixture(scope="module")
 def outcomes(build, tmp_path_factory, request):
     """The scenarios mostly wait for watches, so those that were selected run four at a time."""
@@ -69,7 +56,7 @@ def outcomes(build, tmp_path_factory, request):
             report = folder / f"{scenario}-{is_guarded}"
             return pool.submit(run, build(f"programs/guard/{program}.c"), scenario, report,
                                options=profiled(report),
-                               env=None if is_guarded else altered_preload(build, "unguarded"))
+                               env=None if is_guarded else altered_preload(build, UNGUARDED))
 
         yield {item: start(item) for item in request.session.items
                if item.module is request.module and "outcome" in item.fixturenames}
@@ -110,7 +97,7 @@ def test_asynchronous_io_gets_the_other_sensor(build, report, scenario):
     assert load(report)["sensor"]["faults"] is None
     report.unlink()
     assert_bitten(run(build("programs/guard/memory.c"), scenario, report, options=profiled(report),
-                      env=altered_preload(build, "unguarded")))
+                      env=altered_preload(build, UNGUARDED)))
 
 
 @pytest.mark.parametrize(
@@ -132,5 +119,6 @@ def test_the_program_may_use_up_its_mappings(build, report):
 
 def test_a_storm_of_watches(build, report):
     succeed(build("programs/guard/storm.c"), report, os.environ.get("STORM_WATCHES", 1000),
-            options=profiled(report), env=altered_preload(build, "eager"), timeout=3600)
+            options=profiled(report), env=altered_preload(build, "programs/guard/eager.c"),
+            timeout=3600)
     assert load(report)["sensor"]["faults"] > 1000

@@ -2,7 +2,7 @@
 
 import pytest
 from harness import MIB, succeed
-from hazard_support import assert_walked_from, load, periodic
+from hazard_support import altered_preload, assert_walked_from, load, periodic
 
 
 @pytest.fixture
@@ -30,6 +30,11 @@ def test_child_allocates_and_reports(program, report, scenario, children):
         assert child["process"]["parent_pid"] == parent["process"]["pid"]
         assert child["totals"]["live_bytes"] < 8 * MIB
         assert_walked_from(path, program)
+
+
+def test_child_allocates_though_a_thread_was_growing_the_heap(build):
+    library = altered_preload(build, "programs/hazards/fork_while_growing.c")
+    assert succeed("true", env=library) == "forked\n"
 
 
 @pytest.mark.parametrize("scenario", ["without_handlers", "sharing_memory"])

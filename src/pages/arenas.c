@@ -4,6 +4,7 @@
 #include "base/bits.h"
 #include "base/fatal.h"
 #include "base/text.h"
+#include "os/event.h"
 #include "os/side_stack.h"
 #include "os/vm.h"
 #include "pages/jemalloc.h"
@@ -25,6 +26,8 @@ static _Atomic uint64_t started; /* a bit per arena; its release pairs with is_s
 static _Atomic unsigned threads_seen;
 static _Atomic size_t committed;
 static _Atomic bool scarce;
+static _Atomic size_t growing_calls;
+static _Atomic bool is_forking;
 
 static THREAD_LOCAL unsigned own_arena_plus_one; /* within any district */
 static THREAD_LOCAL bool was_committed;          /* by this thread's current call into jemalloc */
@@ -159,6 +162,21 @@ static bool leave_jemalloc(void)
     return was_committed;
 }
 
+/* A call that may map memory can take the lock of jemalloc's address tree, which its fork handlers
+ * leave out. So a fork waits for those calls, and meanwhile turns new ones away. */
+static bool enter_jemalloc_to_grow(void)
+{
+    enter_jemalloc();
+    growing_calls++;
+    return !is_forking;
+}
+
+static bool leave_jemalloc_after_growing(void)
+{
+    growing_calls--;
+    return leave_jemalloc();
+}
+
 size_t arena_capacity(size_t size)
 {
     const size_t doubling = (size_t)1 << (63 - __builtin_clzl(size - 1));
@@ -174,12 +192,11 @@ void *arena_allocate(struct district district, size_t size, size_t alignment, bo
     if (!is_started(arena) && !start(arena))
         return NULL;
 
-    enter_jemalloc();
     const int log_alignment = alignment > vm_page_size() ? (int)lowest_bit(alignment) : 0;
-    void *const block =
-        jemalloc_mallocx(size, MALLOCX_ARENA(arena) | MALLOCX_TCACHE_NONE |
-                                   MALLOCX_LG_ALIGN(log_alignment) | (zeroed ? MALLOCX_ZERO : 0));
-    *fresh = leave_jemalloc();
+    const int flags = MALLOCX_ARENA(arena) | MALLOCX_TCACHE_NONE | MALLOCX_LG_ALIGN(log_alignment) |
+                      (zeroed ? MALLOCX_ZERO : 0);
+    void *const block = enter_jemalloc_to_grow() ? jemalloc_mallocx(size, flags) : NULL;
+    *fresh = leave_jemalloc_after_growing();
     return block;
 }
 
@@ -194,9 +211,9 @@ void arena_free(void *start)
 
 bool arena_resize_in_place(void *start, size_t size, bool *fresh)
 {
-    enter_jemalloc();
-    const bool resized = jemalloc_xallocx(start, size, 0, 0) == arena_capacity(size);
-    *fresh = leave_jemalloc();
+    const bool resized =
+        enter_jemalloc_to_grow() && jemalloc_xallocx(start, size, 0, 0) == arena_capacity(size);
+    *fresh = leave_jemalloc_after_growing();
     return resized;
 }
 
@@ -231,11 +248,25 @@ void arenas_note_scarcity(void)
         store_relaxed(&scarce, true);
 }
 
+/* Sleeps on a futex, which every sandbox allows. */
+static void await_growing_calls(void)
+{
+    while (growing_calls > 0)
+        event_wait(&(struct event){0}, 0, (struct duration){50000});
+}
+
 void arenas_across_fork(enum fork_stage stage)
 {
-    if (stage == FORK_PREPARE)
+    if (stage == FORK_PREPARE) {
         lock_across_fork(&lock, stage);
+        is_forking = true;
+        await_growing_calls();
+    }
     jemalloc_across_fork(stage);
-    if (stage != FORK_PREPARE)
+    if (stage == FORK_CHILD)
+        growing_calls = 0; /* of threads that were being turned away */
+    if (stage != FORK_PREPARE) {
+        is_forking = false;
         lock_across_fork(&lock, stage);
+    }
 }

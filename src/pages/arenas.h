@@ -8,7 +8,7 @@
 /* The size that an arena really sets aside for a request of over 16 KiB. */
 size_t arena_capacity(size_t size);
 
-/* NULL when memory is exhausted, or while another thread is starting the arena.
+/* NULL when memory is exhausted, or while another thread is starting the arena or forking.
  * Sets `fresh` if the memory was not resident before. */
 void *arena_allocate(struct district district, size_t size, size_t alignment, bool zeroed,
                      bool *fresh);
