@@ -38,6 +38,7 @@ libruntime_la_SOURCES = $(trace_sources) $(profile_sources) $(leaks_sources) $(m
 	src/os/processor.c src/os/processor.h \
 	src/os/resources.c src/os/resources.h \
 	src/os/sandbox.c src/os/sandbox.h \
+	src/os/static_tables.c src/os/static_tables.h \
 	src/os/scratch_file.c src/os/scratch_file.h \
 	src/os/side_stack.c src/os/side_stack.h \
 	src/os/swap.c src/os/swap.h \

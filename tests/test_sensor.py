@@ -193,6 +193,13 @@ def test_a_huge_run_that_turns_sparse_is_split(start):
     subject.wait_until(lambda document: near(0.5, 0)(document) and subject.kernel_huge_bytes() == 0)
 
 
+@needs_huge_pages
+def test_the_librarys_own_tables_refuse_huge_pages():
+    after = succeed("cat", "/proc/self/smaps").rpartition("libhotheap-preload.so\n")[2]
+    following = re.findall(r"^Size: +(\d+) kB.*?^VmFlags:(.*?)$", after, re.M | re.S)[1:3]
+    assert [size for size, flags in following if int(size) > 8192 and " nh" in flags]
+
+
 def test_huge_pages_can_be_turned_off(start):
     subject = start(SET_BYTES, "huge_pages=off")
     subject.touch(100, 100)

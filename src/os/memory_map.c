@@ -104,14 +104,14 @@ int memory_map_visit(enum map_detail detail, memory_map_visitor *visit, void *co
 
 static long page_table = -1;
 static long program_page_table = -1;
-static bool has_filter;
+static long seccomp_mode;
 
 void page_table_open(void)
 {
     page_table = SYSCALL(openat, AT_FDCWD, "/proc/thread-self/pagemap", O_RDONLY | O_CLOEXEC);
     if (program_page_table < 0)
         program_page_table = page_table;
-    has_filter = SYSCALL(prctl, PR_GET_SECCOMP) > 0;
+    seccomp_mode = SYSCALL(prctl, PR_GET_SECCOMP);
 }
 
 void page_table_close(void)
@@ -146,7 +146,7 @@ static bool query_written(uintptr_t first, size_t count, uint8_t *wanted)
 /* systemd's usual filter kills for mincore. */
 static bool query_resident(uintptr_t first, size_t count, uint8_t *wanted)
 {
-    if (has_filter)
+    if (seccomp_mode > 0)
         return query_table(program_page_table, true, first, count, wanted);
     return SYSCALL(mincore, first, count * vm_page_size(), wanted) == 0;
 }

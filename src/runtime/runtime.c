@@ -8,6 +8,7 @@
 #include "os/call_sites.h"
 #include "os/own_pages.h"
 #include "os/sandbox.h"
+#include "os/static_tables.h"
 #include "policy/schedule.h"
 #include "report/report.h"
 #include "runtime/background.h"
@@ -35,6 +36,7 @@ static void report_from_collector(void)
 
 void runtime_start(char *const *arguments, bool serves_malloc)
 {
+    rely_on_small_static_pages();
     settings_load();
     if (sandbox_is_confined())
         return;

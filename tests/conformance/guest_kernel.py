@@ -1,7 +1,7 @@
 """guest_kernel [PYTEST-ARGUMENT...]: runs tests on the guest's kernel, from the folder tests/.
 
 They run on the host first, which compiles their programs: the guest has Python but no compiler, and
-of other tools only busybox's.
+of other tools only busybox's and a few that are named here.
 """
 
 import importlib.util
@@ -26,6 +26,11 @@ KERNEL_TESTS = """
     test_leaks_process.py test_managed_process.py
 """.split()
 
+TOOLS = [Path("/bin/true"), *map(Path("/usr/bin").joinpath, "true ls printenv readelf strace".split()),
+         Path("/lib/x86_64-linux-gnu/ld-linux-x86-64.so.2")]  # where dlmopen looks
+NEED_A_COMPILER = [f"test_profile.py::test_a_runtime_that_owns_sigsegv_is_unchanged[{name}]"
+                   for name in ("go", "java")]
+
 PYTEST_PACKAGES = "pytest _pytest py pluggy iniconfig attr packaging".split()
 UNUSED_IN_STDLIB = ("test", "config-", "distutils", "lib2to3", "ensurepip", "sitecustomize")
 
@@ -36,7 +41,7 @@ SCRIPT = """
     uname -sr
     cd "$1"
     shift
-    exec "$@"
+    PATH=/usr/bin:$PATH "$@" || { dmesg | tail -n 20; exit 1; }
 """
 
 
@@ -50,7 +55,7 @@ def python_files() -> list[Path]:
 
 def main(arguments: list[str]) -> int:
     pytest = [sys.executable, "-B", "-m", "pytest", "-vvv", "--tb=short",
-              *(arguments or KERNEL_TESTS)]
+              *(f"--deselect={test}" for test in NEED_A_COMPILER), *(arguments or KERNEL_TESTS)]
     with tempfile.TemporaryDirectory(prefix="hotheap-programs-") as programs:
         variables = {"HOTHEAP_BUILD": str(BUILD), "HOTHEAP_TEST_PROGRAMS": programs,
                      "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
@@ -60,7 +65,7 @@ def main(arguments: list[str]) -> int:
         built = [COMMAND, Path(programs), *BUILD.glob(".libs/libhotheap*.so*"),
                  *BUILD.glob("preload/.libs/*.o")]
         (outcome,) = run_in_guest(BUILD, MACHINE, [shell(SCRIPT, TESTS, *pytest, **variables)],
-                                  [*python_files(), *built], TIMEOUT_SECONDS)
+                                  [*python_files(), *TOOLS, *built], TIMEOUT_SECONDS)
     print(outcome.stdout, outcome.stderr, sep="", end="")
     return host_status or outcome.status
 

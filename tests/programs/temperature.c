@@ -7,6 +7,7 @@
 #include "programs/support.h"
 
 #include <poll.h>
+#include <sys/mman.h>
 
 #define SET_BYTES (32 * MIB)
 #define PAGE ((size_t)4096)
@@ -37,12 +38,23 @@ static void touch(const struct set *set, size_t step)
         (void)*(volatile char *)&set->blocks[at / block_size][at % block_size];
 }
 
+/* Outside the heap, and with no huge page that could pass for one of the heap's. */
+static char **new_table(void)
+{
+    const size_t size = SET_BYTES / 64 * sizeof(char *);
+    void *const table =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CHECK(table != MAP_FAILED);
+    madvise(table, size, MADV_NOHUGEPAGE);
+    return table;
+}
+
 int main(int argc, char **argv)
 {
     CHECK(argc == 2);
     block_size = strtoul(argv[1], NULL, 10);
     block_count = SET_BYTES / block_size;
-    static char *lefts[SET_BYTES / 64], *rights[SET_BYTES / 64];
+    char **const lefts = new_table(), **const rights = new_table();
     for (size_t i = 0; i < block_count; i++) {
         lefts[i] = load_left();
         rights[i] = load_right();
