@@ -26,7 +26,8 @@ KERNEL_TESTS = """
     test_leaks_process.py test_managed_process.py
 """.split()
 
-TOOLS = [Path("/bin/true"), *map(Path("/usr/bin").joinpath, "true ls printenv readelf strace".split()),
+TOOLS = [Path("/bin/true"),
+         *map(Path("/usr/bin").joinpath, "true cat ls printenv readelf strace".split()),
          Path("/lib/x86_64-linux-gnu/ld-linux-x86-64.so.2")]  # where dlmopen looks
 NEED_A_COMPILER = [f"test_profile.py::test_a_runtime_that_owns_sigsegv_is_unchanged[{name}]"
                    for name in ("go", "java")]
