@@ -248,10 +248,11 @@ void arenas_note_scarcity(void)
         store_relaxed(&scarce, true);
 }
 
-/* Sleeps on a futex, which every sandbox allows. */
+/* For about a second: a signal handler may have interrupted the call, and be waiting for us. Sleeps
+ * on a futex, which every sandbox allows. */
 static void await_growing_calls(void)
 {
-    while (growing_calls > 0)
+    for (int naps = 0; growing_calls > 0 && naps < 10000; naps++)
         event_wait(&(struct event){0}, 0, (struct duration){50000});
 }
 

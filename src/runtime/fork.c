@@ -16,12 +16,26 @@ void _IO_list_resetlock(void);
 
 /* A lone thread needs no locks. Nor can a signal handler that interrupted malloc have them: its
  * child is fit only to exec or exit, as on glibc. */
-static THREAD_LOCAL bool took_locks;
+static bool needs_locks(void)
+{
+    return !__libc_single_threaded && !lock_is_held_from(LOCK_ROOTS);
+}
+
+/* A bit for each fork under way, the latest lowest: a signal handler may fork within a fork. */
+static THREAD_LOCAL unsigned forks_with_locks;
+
+static bool pop_took_locks(void)
+{
+    const bool took_locks = forks_with_locks & 1;
+    forks_with_locks >>= 1;
+    return took_locks;
+}
 
 void fork_prepare(void)
 {
-    took_locks = !__libc_single_threaded && !lock_is_held_from(LOCK_ROOTS);
-    if (!took_locks)
+    const bool takes_locks = needs_locks();
+    forks_with_locks = forks_with_locks << 1 | takes_locks;
+    if (!takes_locks)
         return;
     managed_across_fork(FORK_PREPARE);
     _IO_list_lock();
@@ -30,7 +44,7 @@ void fork_prepare(void)
 
 void fork_finish_in_parent(void)
 {
-    if (!took_locks)
+    if (!pop_took_locks())
         return;
     heap_across_fork(FORK_PARENT);
     _IO_list_unlock();
@@ -40,7 +54,7 @@ void fork_finish_in_parent(void)
 void fork_finish_in_child(void)
 {
     sandbox_reset_in_child();
-    if (took_locks) {
+    if (pop_took_locks()) {
         heap_across_fork(FORK_CHILD);
         _IO_list_resetlock();
         managed_across_fork(FORK_CHILD);

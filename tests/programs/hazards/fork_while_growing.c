@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 
 static _Atomic bool is_armed, has_mapped, has_prepared;
 
@@ -27,8 +28,14 @@ void *__wrap_mapping_create(size_t size, size_t alignment)
 void __wrap_mappings_across_fork(enum fork_stage stage)
 {
     __real_mappings_across_fork(stage);
-    if (stage == FORK_PREPARE && has_mapped && !atomic_exchange(&has_prepared, true))
-        usleep(100000);
+    if (stage != FORK_PREPARE || !has_mapped || atomic_exchange(&has_prepared, true))
+        return;
+    usleep(100000);
+    /* As a signal handler might, which must not make the outer fork forget its locks. */
+    const pid_t child = fork();
+    if (child == 0)
+        syscall(SYS_exit_group, 0);
+    check_child_succeeds(child);
 }
 
 static void *allocate_far_away(void *arms)
