@@ -69,10 +69,11 @@ def test_the_safe_path_find_first_then_reclaim_those_sites(several_sites, tmp_pa
     assert set(reclaimed) == IN_LIBRARY | {"lose_first"}
 
 
-@pytest.mark.parametrize("name", ["torrent", "torrent_from_a_late_thread"])
-def test_a_torrent_of_leaks_leaves_the_heap_small(build_managed, tmp_path, name):
-    succeed_with_findings(tmp_path, build_managed("programs/leaks/process.c"),
-                          name, options="gc=reclaim,gc_signal=SIGUSR2")
+@pytest.mark.parametrize("name, options", [
+    ("torrent", "gc=reclaim"), ("torrent_from_a_late_thread", "gc=reclaim,gc_signal=SIGUSR2"),
+])
+def test_a_torrent_of_leaks_leaves_the_heap_small(build_managed, tmp_path, name, options):
+    succeed_with_findings(tmp_path, build_managed("programs/leaks/process.c"), name, options=options)
 
 
 @pytest.mark.parametrize("options, collections", [

@@ -168,4 +168,4 @@ def test_a_runtime_that_owns_sigsegv_is_unchanged(name, tmp_path):
     expected = Trial(tmp_path, preload=False).run(command)
     assert expected.status == status and expected.stdout, expected.stderr
     assert (b"string_at" in expected.stderr) == (name == "faulthandler")
-    assert Trial(tmp_path, preload=True, profiles=True, least_faults=100).run(command) == expected
+    assert Trial(tmp_path, preload=True, profiles=True, least_faults=200).run(command) == expected
