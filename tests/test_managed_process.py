@@ -23,6 +23,11 @@ def test_fork_while_threads_mutate_and_cycles_run(process, tmp_path, preload, op
 
 
 @both_ways
+def test_fork_beside_a_locked_stream(process, preload):
+    succeed(process, "allocates_with_a_stream_locked_during_a_fork", preload=preload)
+
+
+@both_ways
 def test_child_collects_unasked(process, preload):
     succeed(process, "child_collects_unasked", preload=preload, options="max_heap=16M")
 

@@ -1,7 +1,6 @@
 #include "os/program_signals.h"
 
 #include "os/arch.h"
-#include "os/signal_frame.h"
 
 #include <signal.h>
 
@@ -16,4 +15,20 @@ void catch_signal(int number, void (*handler)(int))
 {
     const struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART | SA_ONSTACK};
     sigaction(number, &action, NULL);
+}
+
+signal_set defer_program_signals(void)
+{
+    const signal_set faults = signal_bit(SIGSEGV) | signal_bit(SIGBUS) | signal_bit(SIGSYS) |
+                              signal_bit(SIGILL) | signal_bit(SIGFPE) | signal_bit(SIGTRAP);
+    const signal_set wanted = ~(faults | signal_bit(__SIGRTMIN) | signal_bit(__SIGRTMIN + 1));
+    signal_set before = wanted;
+    SYSCALL(rt_sigprocmask, SIG_BLOCK, &wanted, &before, sizeof wanted);
+    return wanted & ~before;
+}
+
+void admit_program_signals(signal_set deferred)
+{
+    if (deferred)
+        SYSCALL(rt_sigprocmask, SIG_UNBLOCK, &deferred, NULL, sizeof deferred);
 }

@@ -1,7 +1,8 @@
-/* The little that conservative collection needs to know of the program's signals. */
+/* The little that the runtime needs to know of the program's signals. */
 #pragma once
 
 #include "base/macros.h"
+#include "os/signal_frame.h"
 
 /* A handler blocks its own signal unless it asks otherwise, so with none blocked none is running.
  */
@@ -9,3 +10,8 @@ bool may_be_in_signal_handler(void);
 
 /* Replaces the program's handling of the signal. Calls that can be restarted are. */
 void catch_signal(int number, void (*handler)(int));
+
+/* Blocks all but faults and glibc's own, on this thread. Returns those that were not blocked yet,
+ * which the second function takes. */
+signal_set defer_program_signals(void);
+void admit_program_signals(signal_set deferred);

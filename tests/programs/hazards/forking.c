@@ -4,7 +4,9 @@
 
 #include <link.h>
 #include <semaphore.h>
+#include <signal.h>
 #include <spawn.h>
+#include <sys/syscall.h>
 
 enum {
     CHILDREN = 20
@@ -113,6 +115,39 @@ static void without_handlers(char **arguments)
     stop_churners(churners);
 }
 
+static volatile sig_atomic_t forks_in_handler;
+
+static bool is_blocked(int number)
+{
+    sigset_t mask;
+    return sigprocmask(SIG_BLOCK, NULL, &mask) == 0 && sigismember(&mask, number);
+}
+
+/* Both sides must come back with the mask that they had. */
+static void fork_and_check_masks(int signal_number)
+{
+    const pid_t child = fork();
+    CHECK(is_blocked(SIGUSR1) && !is_blocked(SIGTERM));
+    if (child == 0)
+        syscall(SYS_exit_group, 0);
+    check_child_succeeds(child);
+    forks_in_handler += signal_number == SIGALRM;
+}
+
+/* The program has one thread, as far as it knows. The timer ends while the kernel copies it. */
+static void from_a_signal_during_a_fork(char **arguments)
+{
+    sigset_t one;
+    CHECK(sigemptyset(&one) == 0 && sigaddset(&one, SIGUSR1) == 0);
+    CHECK(sigprocmask(SIG_BLOCK, &one, NULL) == 0);
+    CHECK(signal(SIGALRM, fork_and_check_masks) != SIG_ERR);
+    for (int round = 1; round <= CHILDREN; round++) {
+        ualarm(200, 0);
+        fork_and_check_masks(0);
+        WAIT_UNTIL(forks_in_handler == round);
+    }
+}
+
 static void vfork_and_execute(char *program)
 {
     /* NOLINTNEXTLINE(clang-analyzer-security.insecureAPI.vfork) */
@@ -172,6 +207,7 @@ int main(int argc, char **argv)
         SCENARIO(while_loader_is_locked),
         SCENARIO(with_allocating_handlers),
         SCENARIO(without_handlers),
+        SCENARIO(from_a_signal_during_a_fork),
         SCENARIO(sharing_memory),
         SCENARIO(sensed_child),
         SCENARIO(double_fork),

@@ -170,13 +170,52 @@ static void grows_without_collecting(char **arguments)
     table_check(table, CELLS, 1);
 }
 
+static void *flush_all_streams(void *unused)
+{
+    CHECK(fflush(NULL) == 0);
+    return NULL;
+}
+
+static void *fork_and_wait(void *unused)
+{
+    const pid_t child = fork();
+    if (child == 0)
+        _exit(fflush(NULL));
+    check_child_succeeds(child);
+    return NULL;
+}
+
+/* As a logger might. The fork waits for the flush, which waits for this thread. */
+static void allocates_with_a_stream_locked_during_a_fork(char **arguments)
+{
+    alarm(PATIENCE_SECONDS);
+    cell_new(0);
+    CHECK(fputc('\n', stdout) != EOF);
+    flockfile(stdout);
+    const pthread_t flusher = start_thread(flush_all_streams, NULL);
+    usleep(100000);
+    const pthread_t forker = start_thread(fork_and_wait, NULL);
+    usleep(100000);
+    const hh_handle handle = hh_handle_new(cell_new(1));
+    collect();
+    funlockfile(stdout);
+    join_thread(flusher);
+    join_thread(forker);
+    cell_checked(hh_deref(handle), 1);
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
-        SCENARIO(fork_while_busy), SCENARIO(child_collects_unasked),
-        SCENARIO(main_exits_last), SCENARIO(main_exits_first),
-        SCENARIO(exit_while_busy), SCENARIO(threads_come_and_go_with_their_users),
-        SCENARIO(malloc_is_from),  SCENARIO(grows_without_collecting),
+        SCENARIO(fork_while_busy),
+        SCENARIO(child_collects_unasked),
+        SCENARIO(main_exits_last),
+        SCENARIO(main_exits_first),
+        SCENARIO(exit_while_busy),
+        SCENARIO(threads_come_and_go_with_their_users),
+        SCENARIO(malloc_is_from),
+        SCENARIO(grows_without_collecting),
+        SCENARIO(allocates_with_a_stream_locked_during_a_fork),
     };
     return RUN_SCENARIO(argv, scenarios);
 }
