@@ -11,6 +11,7 @@ check_PROGRAMS = \
 	tests/unit/freezing_policy_test \
 	tests/unit/leak_search_test \
 	tests/unit/malloc_test \
+	tests/unit/mark_stack_test \
 	tests/unit/migration_policy_test \
 	tests/unit/numa_policy_test \
 	tests/unit/policy_test \

@@ -2,6 +2,7 @@
 
 import pytest
 from harness import MIB, succeed
+from managed_support import ON_DEMAND, scenarios
 from test_hazard_limits import cgroup_of_128_mib  # noqa: F401
 
 
@@ -23,13 +24,16 @@ def limits(build_managed):
     "sparse_pages_are_returned",
     "large_objects_are_returned",
     "heap_follows_the_live_size",
+    "pages_are_faulted_in_ahead_on_one_core",
 ])
 def test_scenario(sizes, scenario):
     succeed(sizes, scenario, preload=False)
 
 
-def test_medium_objects_fill_gaps(sizes):
-    succeed(sizes, "medium_objects_fill_gaps", preload=False, options="young=off,verify=1")
+@pytest.mark.parametrize("program, scenario", scenarios("gaps"))
+def test_gaps_are_filled(build_managed, program, scenario):
+    succeed(build_managed(f"programs/managed/{program}.c"), scenario, preload=False,
+            options=f"{ON_DEMAND},young=off")
 
 
 def test_helpers_mark_only_when_asked_for(sizes):

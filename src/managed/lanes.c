@@ -171,10 +171,10 @@ static bool change_page(enum lane_kind kind, bool prefers_gaps, struct taken_roo
     return has_page;
 }
 
-/* A search for a gap that no page has would use them all up, and keep a pause waiting. */
 static bool should_try_gaps(enum lane_kind kind, size_t size, size_t pages_tried)
 {
-    return kind != LANE_MEDIUM || (size <= LARGEST_FOR_WIDE_GAPS && pages_tried < 2);
+    return pages_tried < PAGES_PER_GAP_SEARCH &&
+           (kind != LANE_MEDIUM || size <= LARGEST_FOR_WIDE_GAPS);
 }
 
 /* Moves on until the current gap has room, or returns false at the end of the page. */

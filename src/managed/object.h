@@ -16,6 +16,9 @@
 #define LARGEST_SMALL_OBJECT (8191 * GRANULE)
 #define LARGEST_FOR_GAPS ((size_t)512) /* a larger one would skip too many */
 
+/* A longer search for a gap that no page has would use them all up, and keep a pause waiting. */
+#define PAGES_PER_GAP_SEARCH 2
+
 /* Where an address may be, this bit makes it a frozen reference: see cold_tables.h. */
 #define FROZEN_TAG ((uintptr_t)8)
 

@@ -65,10 +65,11 @@ static bool find_gap(struct copy_buffer *buffer, size_t size)
 static bool find_old_gap(struct scavenger *self, struct node node, size_t size)
 {
     struct copy_buffer *const buffer = &self->destinations[node.index].buffers[AGE_OLD];
-    while (!find_gap(buffer, size)) {
-        const struct page *const page = phase.is_marking || size > LARGEST_FOR_GAPS
-                                            ? NULL
-                                            : take_refillable_page(NARROW_GAPS, node);
+    const bool may_take_pages = !phase.is_marking && size <= LARGEST_FOR_GAPS;
+    for (size_t tried = 0; !find_gap(buffer, size); tried++) {
+        const struct page *const page = may_take_pages && tried < PAGES_PER_GAP_SEARCH
+                                            ? take_refillable_page(NARROW_GAPS, node)
+                                            : NULL;
         if (!page)
             return false;
         self->tally.old_room += page->gap_bytes;

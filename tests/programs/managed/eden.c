@@ -1,4 +1,5 @@
 /* The size of eden, and doing without it. */
+#include "layout.h"
 #include "moving.h"
 
 #define SMALLEST_EDEN (512 * KIB)
@@ -80,7 +81,7 @@ static bool allocates_old_by_choice(void)
     return stats_now().eden_bytes == 0;
 }
 
-static void shuts_while_everything_survives(char **arguments)
+static hh_handle grow_list_until_eden_shuts(void)
 {
     set_option("young", "auto");
     set_option("young_size", "auto");
@@ -91,12 +92,35 @@ static void shuts_while_everything_survives(char **arguments)
         hh_store(&cell->next, hh_deref(list));
         hh_handle_set(list, cell);
     }
+    return list;
+}
+
+static void shuts_while_everything_survives(char **arguments)
+{
+    const hh_handle list = grow_list_until_eden_shuts();
     const hh_stats shut = stats_now();
     make_garbage(4 * MIB);
     CHECK(stats_now().bytes_allocated_young == shut.bytes_allocated_young);
 
     hh_handle_release(list);
     WAIT_UNTIL((make_garbage(8 * MIB), stats_now().young_collections > shut.young_collections + 8));
+}
+
+/* Nothing is allocated once it has shut, so no stretch of allocating old can come to its end. */
+static void opens_when_the_program_starts_to_use_its_data(char **arguments)
+{
+    enum {
+        CELLS = 500000
+    };
+    hh_ref *const table = table_new(CELLS);
+    const size_t *const order = shuffled(CELLS, 1);
+    grow_list_until_eden_shuts();
+    set_option("lazy_relocate", "auto");
+    for (const double give_up = seconds_now() + PATIENCE_SECONDS; stats_now().eden_bytes == 0;) {
+        CHECK(seconds_now() < give_up);
+        share_in_order(table, order, CELLS);
+    }
+    CHECK(stats_now().locality_cycles > 0);
 }
 
 int main(int argc, char **argv)
@@ -107,6 +131,7 @@ int main(int argc, char **argv)
         SCENARIO(follows_pause_target),
         SCENARIO(opens_after_the_first_megabytes),
         SCENARIO(shuts_while_everything_survives),
+        SCENARIO(opens_when_the_program_starts_to_use_its_data),
     };
     return RUN_SCENARIO(argv, scenarios);
 }

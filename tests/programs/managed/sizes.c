@@ -2,6 +2,9 @@
 #include "cells.h"
 #include "programs/hazards/process.h"
 
+#include <sched.h>
+#include <sys/mman.h>
+
 static void long_list(char **arguments)
 {
     enum {
@@ -71,33 +74,6 @@ static void many_handles(char **arguments)
     free(handles);
 }
 
-static void fill_with_medium_objects(hh_ref *table, size_t count, size_t stride)
-{
-    for (size_t i = 0; i < count; i += stride)
-        hh_store(&table[i], memset(hh_new_data(1000), (int)(i % 251), 1000));
-}
-
-/* Needs young=off. The pages stay too full to be evacuated. */
-static void medium_objects_fill_gaps(char **arguments)
-{
-    enum {
-        OBJECTS = 50000,
-        STRIDE = 5
-    };
-    hh_ref *const table = hh_new_refs(OBJECTS);
-    fill_with_medium_objects(table, OBJECTS, 1);
-    for (size_t i = 0; i < OBJECTS; i += STRIDE)
-        hh_store(&table[i], NULL);
-    hh_collect();
-    hh_new_data(4 * KIB); /* fits no gap, and must not use them up in its search */
-    const size_t before = stats_now().heap_bytes;
-    fill_with_medium_objects(table, OBJECTS, STRIDE);
-    CHECK(stats_now().heap_bytes < before + OBJECTS / STRIDE * 1000 / 4);
-    hh_collect();
-    for (size_t i = 0; i < OBJECTS; i++)
-        CHECK(is_filled(hh_load(&table[i]), (int)(i % 251), 1000));
-}
-
 /* Prints the bytes that helpers marked in so many collections, or as soon as there are some. */
 static void marking_helpers(char **arguments)
 {
@@ -152,6 +128,25 @@ static void heap_follows_the_live_size(char **arguments)
     table_check(table, CELLS, 1);
 }
 
+static bool is_resident(const void *address)
+{
+    const size_t page_size = (size_t)getpagesize();
+    unsigned char state = 0;
+    CHECK(mincore((void *)((uintptr_t)address & -page_size), page_size, &state) == 0);
+    return state & 1;
+}
+
+/* No object dies or is written to, so only the collector can have touched a new one's middle. */
+static void pages_are_faulted_in_ahead_on_one_core(char **arguments)
+{
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(sched_getcpu(), &one);
+    CHECK(sched_setaffinity(0, sizeof one, &one) == 0);
+    const char *latest;
+    WAIT_UNTIL(hh_pin((void *)(latest = hh_new_data(MIB))) == 0 && is_resident(latest + MIB / 2));
+}
+
 int main(int argc, char **argv)
 {
     static const struct scenario scenarios[] = {
@@ -159,11 +154,11 @@ int main(int argc, char **argv)
         SCENARIO(long_conservative_list),
         SCENARIO(wide_array),
         SCENARIO(many_handles),
-        SCENARIO(medium_objects_fill_gaps),
         SCENARIO(marking_helpers),
         SCENARIO(sparse_pages_are_returned),
         SCENARIO(large_objects_are_returned),
         SCENARIO(heap_follows_the_live_size),
+        SCENARIO(pages_are_faulted_in_ahead_on_one_core),
     };
     return RUN_SCENARIO(argv, scenarios);
 }
