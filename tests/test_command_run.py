@@ -106,6 +106,15 @@ def test_flags_win_over_the_variable():
     assert (options["cold_after"], options["sensor"]) == ("5s", "off")
 
 
+@pytest.mark.parametrize("flags, variable, passed", [
+    ([], "", []), (["--numa=local"], "", ["numa=local"]), ([], "numa=local", ["numa=local"]),
+])
+def test_numa_is_named_only_if_the_user_named_it(flags, variable, passed):
+    """Naming it overrides the library's caution under a seccomp filter."""
+    entries = hotheap("run", *flags, "printenv", "HOTHEAP_OPTIONS", options=variable).stdout.split(",")
+    assert "gc=off" in entries and [e for e in entries if e.startswith("numa=")] == passed
+
+
 def test_streams_and_arguments_belong_to_the_command():
     data = bytes(range(256))
     result = hotheap("run", "sh", "-c", 'cat; echo "$@"; echo own >&2', "sh", "-o", "--help",

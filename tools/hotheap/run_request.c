@@ -165,6 +165,9 @@ char *options_as_variable(const struct options *options)
     FILE *const out = allocated(open_memstream(&variable, &length));
     for (const struct option_spec *spec = option_specs; spec < option_specs + option_count;
          spec++) {
+        /* To name this one, even with its default, says that no filter kills for its calls. */
+        if (strcmp(spec->name, "numa") == 0 && !option_is_given(options, spec->name))
+            continue;
         char buffer[PATH_MAX];
         struct text value = text_in(buffer, sizeof buffer);
         option_add_value(&value, spec, options);
