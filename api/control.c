@@ -61,7 +61,8 @@ const char *hh_set_option(const char *name, const char *value)
     char buffer[OPTION_MESSAGE_SIZE];
     struct text problem = text_in(buffer, sizeof buffer);
     settings_load();
-    if (!options_set(&settings, slice_of(name ? name : ""), slice_of(value ? value : ""), &problem))
+    if (!options_change(&settings, slice_of(name ? name : ""), slice_of(value ? value : ""),
+                        &problem))
         return kept_for_this_thread(buffer);
     if (managed_heap_is_started()) {
         load_sites_follow_options();

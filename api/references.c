@@ -28,7 +28,7 @@ void hh_store_slowly_(hh_ref *ref, void *object)
 {
     slow_path_begin();
     store_release(slot_of(ref), barrier_word((uintptr_t)object)); /* for barrier_load */
-    if (load_relaxed(&phase.is_tracing))
+    if (load_relaxed(&phase.is_tracing) && object)
         record_store();
     remember_if_young(ref, (uintptr_t)object);
     slow_path_end();

@@ -179,8 +179,8 @@ typedef struct hh_stats {
 /* Pass sizeof *stats. */
 void hh_get_stats(hh_stats *stats, size_t size);
 
-/* Sets an option of hotheap(7). Returns NULL, or a message that lasts until this thread's next
- * call. */
+/* Sets an option of hotheap(7), unless it is read only at start-up. Returns NULL, or a message that
+ * lasts until this thread's next call. */
 const char *hh_set_option(const char *name, const char *value);
 
 /* Writes a report now; with NULL, to where the option `report` says. Returns 0, or -1 and sets
@@ -281,7 +281,10 @@ static inline bool hh_is_young_(const void *address)
 static inline void hh_store(hh_ref *ref, void *object)
 {
     if (!object) {
-        __atomic_store_n(&ref->bits, 0, __ATOMIC_RELEASE);
+        if (__builtin_expect(HH_PEEK_(hh_barrier_state_.store_colour) == 0, 0))
+            hh_store_slowly_(ref, NULL);
+        else
+            __atomic_store_n(&ref->bits, 0, __ATOMIC_RELEASE);
         return;
     }
     HH_HOLD_(object);
@@ -320,6 +323,7 @@ template <class Member, size_t count> auto hh_is_ref_(Member (*array)[count]) ->
 }
 #define HH_REF_SIZE_(member) (sizeof(member) * sizeof(hh_is_ref_(&(member))))
 #define HH_ONCE_(type, ...) ([] { \
+    static_assert(__is_trivially_copyable(type), "the collector moves objects as plain bytes"); \
     static const hh_field hh_fields_[] = {__VA_ARGS__ {0, 0}}; \
     static const hh_type *const hh_type_ = HH_DEFINE_(type); \
     return hh_type_; }())

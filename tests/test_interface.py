@@ -5,7 +5,7 @@ import shutil
 import pytest
 from harness import SOURCE
 from hazard_support import SHARED
-from interface import PARTS, baseline, binary, command, reports
+from interface import PARTS, baseline, binary, breaches, command, reports
 from report_support import FIXTURES
 
 HEADER = (SOURCE / "include" / "hotheap.h").read_text()
@@ -15,8 +15,13 @@ HEADER = (SOURCE / "include" / "hotheap.h").read_text()
 def test_nothing_is_removed_or_changed(part):
     promised = baseline(part)
     assert len(promised) > 50
-    broken = "\n".join(sorted(promised - PARTS[part]()))
-    assert not broken, f"If this is meant, run make renew-baselines. No longer true:\n{broken}"
+    assert breaches(promised, PARTS[part]()) == []
+
+
+@pytest.mark.parametrize("version, count", [("HOTHEAP_0.1", 1), ("HOTHEAP_9.0", 0)])
+def test_a_new_name_needs_a_new_version(version, count):
+    promised = baseline("symbols")
+    assert len(breaches(promised, promised | {f"libhotheap.so.0 hh_more@{version}: FUNC"})) == count
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """Objects that are loaded but not used stay off the hot pages: by sampling, or by a profile."""
 
 import os
+import re
 
 import pytest
 from harness import COMMAND, SOURCE, resolved, run, succeed
@@ -97,6 +98,13 @@ def test_a_profile_survives_an_editor(learned, relocate_once, tmp_path, resave):
 def test_version_1_stays_readable(relocate_once):
     _, stderr, report = relocate_once(FIXTURE)
     assert (stderr, source(report)) == ("", "profile")
+
+
+def test_an_offset_is_where_the_slow_load_returns_to(program, learned):
+    listing = succeed("objdump", "-d", "--no-show-raw-insn", program, preload=False)
+    returns = re.findall(r"<hh_load_slowly_@\S+>\n *(\w+):", listing)
+    offsets = re.findall(r"0x(\w+) \(program\)", (learned / "profile").read_text())
+    assert len(offsets) == 2 and set(offsets) <= set(returns)
 
 
 def signed(text):

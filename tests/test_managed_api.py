@@ -58,3 +58,6 @@ def test_mistakes_do_not_compile(compiler, standard):
                       "HH_TYPE(struct node, handle)", "node->left = child", "node = root",
                       "hh_deref(node->left)"):
         assert not compiles(statement), statement
+    if "++" in standard:
+        assert compiles("struct plain { hh_ref next; int key() { return 1; } }; HH_TYPE(plain, next)")
+        assert not compiles("struct owner { hh_ref next; ~owner() {} }; HH_TYPE(owner, next)")

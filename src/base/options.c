@@ -9,6 +9,7 @@
 #define OPTION(field, value_kind) \
     .name = #field, .kind = &(value_kind), .offset = offsetof(struct options, field)
 #define CHOICES(...) .choices = ((const char *const[]){__VA_ARGS__, NULL})
+#define FIXED_OPTION(field, value_kind) OPTION(field, value_kind), .is_fixed_at_start = true
 #define KNOB CHOICES("auto", "on", "off"), .default_value = "auto"
 
 const struct option_spec option_specs[] = {
@@ -16,27 +17,29 @@ const struct option_spec option_specs[] = {
      .help = "where to write the report; %p is the process id, %e the program, %t the start time"},
     {OPTION(report_interval, option_interval), .default_value = "auto",
      .help = "how often to rewrite the report while the program runs"},
-    {OPTION(sensor, option_choice), CHOICES("accessed", "mprotect", "off"),
+    {FIXED_OPTION(sensor, option_choice), CHOICES("accessed", "mprotect", "off"),
      .default_value = "accessed", .help = "how to tell hot memory from cold"},
-    {OPTION(cold_pages, option_cold_pages), CHOICES("advise", "pageout", "off"),
+    {FIXED_OPTION(cold_pages, option_cold_pages), CHOICES("advise", "pageout", "off"),
      .default_value = "advise", .help = "what becomes of idle pages"},
     {OPTION(cold_after, option_duration), .default_value = "30s",
      .help = "how long memory must be idle before it is demoted or frozen"},
     {OPTION(huge_pages, option_switch), .default_value = "on",
      .help = "whether dense hot memory may get huge pages"},
-    {OPTION(numa, option_choice), CHOICES("local", "migrate", "off"), .default_value = "local",
+    {FIXED_OPTION(numa, option_choice), CHOICES("local", "migrate", "off"),
+     .default_value = "local",
      .help = "whether memory lies on the node of its users; migrate moves malloc's pages too"},
     {OPTION(numa_scheme, option_choice), CHOICES("auto", "aggressive", "hybrid", "relaxed"),
      .default_value = "auto", .help = "how the collector's threads share work between nodes"},
-    {OPTION(gc, option_choice), CHOICES("off", "find-leaks", "reclaim"), .default_value = "off",
+    {FIXED_OPTION(gc, option_choice), CHOICES("off", "find-leaks", "reclaim"),
+     .default_value = "off",
      .help = "whether to report the blocks from malloc that nothing points to, or free them too"},
-    {OPTION(gc_exact, option_switch), .default_value = "off",
+    {FIXED_OPTION(gc_exact, option_switch), .default_value = "off",
      .help = "record the stack of every block, so that each leak has one"},
     {OPTION(gc_interval, option_interval), .default_value = "auto",
      .help = "how often to look for leaks, besides as the heap grows"},
-    {OPTION(gc_signal, option_choice), CHOICES("off", "SIGUSR1", "SIGUSR2", "SIGURG"),
+    {FIXED_OPTION(gc_signal, option_choice), CHOICES("off", "SIGUSR1", "SIGUSR2", "SIGURG"),
      .default_value = "off", .help = "a signal on which to look for leaks and write the report"},
-    {OPTION(reclaim_only, option_names), .default_value = "all",
+    {FIXED_OPTION(reclaim_only, option_names), .default_value = "all",
      .help = "the functions, modules or MODULE+0xOFFSET whose leaks may be freed"},
     {OPTION(max_heap, option_size), .default_value = "auto",
      .help = "the limit of the managed heap"},
@@ -121,6 +124,18 @@ bool options_set(struct options *options, struct slice name, struct slice value,
     text_add_quoted(problem, slice_of(spec->name));
     text_add(problem, "; ");
     text_add(problem, hint_buffer);
+    return false;
+}
+
+bool options_change(struct options *options, struct slice name, struct slice value,
+                    struct text *problem)
+{
+    const struct option_spec *const spec = nearest_spec(slice_trim(name));
+    if (!spec->is_fixed_at_start || !spelled_as(slice_trim(name), spec->name))
+        return options_set(options, name, value, problem);
+    text_add(problem, "option ");
+    text_add_quoted(problem, slice_of(spec->name));
+    text_add(problem, " is read only at start-up; set it in HOTHEAP_OPTIONS");
     return false;
 }
 

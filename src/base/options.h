@@ -139,6 +139,7 @@ struct option_spec {
     const char *default_value;
     const char *const *choices; /* in the order of the enum, ending in NULL */
     const char *help;
+    bool is_fixed_at_start;
 };
 
 extern const struct option_spec option_specs[];
@@ -155,6 +156,10 @@ void options_set_defaults(struct options *options);
  * that names the cause and the nearest valid spelling. */
 bool options_set(struct options *options, struct slice name, struct slice value,
                  struct text *problem);
+
+/* The same in a running program, where some can no longer be set. */
+bool options_change(struct options *options, struct slice name, struct slice value,
+                    struct text *problem);
 
 /* Whether the user has set it, even if to the default. */
 bool option_is_given(const struct options *options, const char *name);

@@ -25,7 +25,7 @@ void watch_reheats(struct moment now)
 }
 
 /* A frozen object may hold the only pointer to a malloc block, where no search for leaks sees it.
- * Searches go by what the option was at the start. */
+ */
 static bool is_enabled(void)
 {
     return settings.cold_storage.kind != COLD_STORAGE_OFF && settings.hotness != KNOB_OFF &&

@@ -1,11 +1,12 @@
-"""make renew-baselines: records today's interface, and lists what that breaks."""
+"""make renew-baselines: promises what is new in today's interface. It takes no promise back."""
 
-from . import BASELINES, PARTS
+import sys
 
-for part, find_facts in PARTS.items():
-    path = BASELINES / f"{part}.txt"
-    old, new = set(path.read_text().splitlines()), find_facts()
-    path.write_text("".join(f"{fact}\n" for fact in sorted(new)))
-    print(f"{part}: {len(new - old)} added, {len(old - new)} broken")
-    for fact in sorted(old - new):
-        print(f"    {fact}")
+from . import BASELINES, PARTS, baseline, breaches
+
+facts = {part: find_facts() for part, find_facts in PARTS.items()}
+if broken := [line for part in PARTS for line in breaches(baseline(part), facts[part])]:
+    sys.exit("\n".join(broken))
+for part in PARTS:
+    print(f"{part}: {len(facts[part] - baseline(part))} added")
+    (BASELINES / f"{part}.txt").write_text("".join(f"{fact}\n" for fact in sorted(facts[part])))

@@ -21,6 +21,8 @@ SAMPLES = {
     "DIR": ["/"],
 }
 
+NEEDS = {"--reclaim-only": ["--gc=reclaim"]}
+
 
 def help_of(*words: str) -> str:
     return succeed(COMMAND, "help", *words, preload=False)
@@ -50,7 +52,9 @@ def command_facts() -> set[str]:
     for name in re.findall(r"^  (\S+)", help_of(), re.M):
         lines.append([name])
         if name not in ("help", "--version"):
-            lines += ([name, *words] for words in spellings(help_of(name)))
+            usage = help_of("run" if name == "profile" else name)
+            lines += ([name, *NEEDS.get(words[0].partition("=")[0], []), *words]
+                      for words in spellings(usage))
     return {" ".join(["hotheap", *words]) for words in lines if is_accepted(*words)}
 
 

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from harness import COMMAND, SOURCE, run, succeed
-from report_support import COMPLETE, FIXTURES, key_paths
+from report_support import COMPLETE, FIXTURES
 
 
 def schema() -> dict:
@@ -24,9 +24,19 @@ def key_facts(node: dict, path: str = "report") -> set[str]:
     return facts
 
 
+def type_facts(value: object, path: str) -> set[str]:
+    """Any figure may be null, or a whole number."""
+    if isinstance(value, dict):
+        return {fact for key, member in value.items() for fact in type_facts(member, f"{path}.{key}")}
+    if isinstance(value, list):
+        return {fact for entry in value for fact in type_facts(entry, f"{path}[]")}
+    kinds = {str: ": string", bool: ": boolean", int: ": number", float: ": number"}
+    return {path, path + kinds.get(type(value), "")}
+
+
 def diff_facts() -> set[str]:
     result = run(COMMAND, "diff", "--format=json", COMPLETE, COMPLETE, preload=False)
-    return {".".join(["diff", *path]) for path in key_paths(json.loads(result.stdout))}
+    return type_facts(json.loads(result.stdout), "diff")
 
 
 def note_facts() -> set[str]:

@@ -82,13 +82,13 @@ OWN_FRAME static void give_blocks(hh_ref *owners, size_t count)
     }
 }
 
-/* Reclaiming goes on as it was started, whatever the option says later. */
+/* Reclaiming goes on as it was started. */
 static void blocks_of_idle_objects_are_not_leaks(char **arguments)
 {
     (void)arguments;
     hh_ref *const owners = hh_new_refs(CELLS);
     give_blocks(owners, CELLS);
-    set_option("gc", "off");
+    CHECK(hh_set_option("gc", "off"));
     freeze_idle_objects();
     for (int round = 0; round < 4; round++)
         collect();

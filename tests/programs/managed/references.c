@@ -140,6 +140,8 @@ static void setting_options(char **arguments)
     CHECK(message && strstr(message, "max_hep") && strstr(message, "max_heap"));
     message = hh_set_option("max_heap", "plenty");
     CHECK(message && strstr(message, "plenty") && stats_now().max_heap_bytes == 32 * MIB);
+    message = hh_set_option(" GC-exact", "on");
+    CHECK(message && strstr(message, "'gc_exact'") && strstr(message, "HOTHEAP_OPTIONS"));
     CHECK(hh_set_option("cold_confidence", "1.5") && !hh_set_option("cold_confidence", "0.5"));
     CHECK(!hh_set_option("pause_target", "2ms") && !hh_set_option("gc_threads", "auto"));
     CHECK(!hh_set_option("max_heap", "auto") && hh_new_data(40 * MIB));
