@@ -1,7 +1,7 @@
 #include "policy/schedule.h"
 
 /* Shares of one core. */
-static const double sensor_budget = 0.004;
+static const double sensor_budget = 0.0055;
 static const double watch_budget = 0.005;
 static const double collapse_budget = 0.002;
 static const double report_budget = 0.001;
@@ -11,6 +11,10 @@ static const double timeline_budget = 0.0005;
  * first, and first verdicts should come soon. */
 enum {
     EAGER_ROUNDS = 3
+};
+
+enum {
+    WIDEST_PROBE = 4
 };
 
 static struct duration paced(struct duration wanted, size_t rounds_done, struct duration cpu,
@@ -23,6 +27,15 @@ static struct duration paced(struct duration wanted, size_t rounds_done, struct 
 struct duration window_length(size_t windows_done, struct duration cpu)
 {
     return paced(milliseconds(1000), windows_done, cpu, sensor_budget);
+}
+
+/* Each probe interrupts the processors that run the program, which in some virtual machines costs
+ * far more than its pages do. */
+size_t next_probe_width(size_t width, struct duration arming)
+{
+    if (arming.ns > milliseconds(6).ns)
+        return min_size(2 * width, WIDEST_PROBE);
+    return arming.ns < milliseconds(2).ns ? max_size(width / 2, 1) : width;
 }
 
 struct duration watch_interval(struct duration cost)

@@ -17,6 +17,10 @@ static inline size_t watched_heap_bytes(bool profiles)
 /* The length of the next sensor window, when turning the last one took `cpu`. */
 struct duration window_length(size_t windows_done, struct duration cpu);
 
+/* How many times fewer and larger probes should be than usual, when those of this `width` took
+ * `arming` to arm. A power of two. */
+size_t next_probe_width(size_t width, struct duration arming);
+
 /* The time from one attempt at a watch to the next, when it cost the program `cost` in all. */
 struct duration watch_interval(struct duration cost);
 

@@ -17,6 +17,7 @@ struct stride {
 
 struct planner {
     struct probe_set *set;
+    size_t width; /* in chunks, where a whole segment is one group's */
     bool huge_pages;
 };
 
@@ -30,7 +31,7 @@ static bool is_probed_by_runs(struct group_id group)
     return is_of_large_blocks(group) && verdict_of(group)->live_bytes >= 8 * SEGMENT_SIZE;
 }
 
-static void set_strides(void)
+static void set_strides(size_t width)
 {
     double claims = 0;
     size_t claimants = 0;
@@ -43,7 +44,7 @@ static void set_strides(void)
         const size_t live_bytes = verdict_of(group)->live_bytes;
         if (live_bytes == 0)
             continue;
-        double probes = SAMPLE_PROBES * probe_claim(live_bytes) / claims;
+        double probes = SAMPLE_PROBES * probe_claim(live_bytes) / claims / (double)width;
         if (is_probed_by_runs(group) && probes > 1)
             probes = 1 + (probes - 1) / WHOLE_RUN_COST;
         /* Every group gets one while there are few enough. */
@@ -86,20 +87,21 @@ static void plan_span(const struct span *span, void *context)
         add_probe(planner->set, span, plan == RUN_TO_JUDGE, is_patrol);
         return;
     }
-    struct span slab = *span;
-    slab.live_bytes /= SEGMENT_CHUNKS;
-    for (uintptr_t at = span->range.start; at < span->range.end; at += CHUNK_SIZE) {
-        slab.range = (struct range){at, at + CHUNK_SIZE};
-        add_probe(planner->set, &slab, false, false);
+    const size_t step = planner->width * CHUNK_SIZE;
+    struct span part = *span;
+    part.live_bytes /= SEGMENT_SIZE / step;
+    for (uintptr_t at = span->range.start; at < span->range.end; at += step) {
+        part.range = (struct range){at, at + step};
+        add_probe(planner->set, &part, false, false);
     }
 }
 
-void choose_probes(struct probe_set *set, bool huge_pages)
+void choose_probes(struct probe_set *set, size_t width, bool huge_pages)
 {
     set->count = 0;
-    set_strides();
+    set_strides(width);
     cold_tier_open_window();
     if (huge_pages)
         huge_runs_open_window();
-    visit_spans(plan_span, &(struct planner){set, huge_pages});
+    visit_spans(plan_span, &(struct planner){set, width, huge_pages});
 }

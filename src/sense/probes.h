@@ -22,5 +22,5 @@ struct probe_set {
 };
 
 /* Samples each group's spans evenly by live bytes, from a random start. Call after
- * verdicts_open_window. */
-void choose_probes(struct probe_set *set, bool huge_pages);
+ * verdicts_open_window. `width` is that of next_probe_width. */
+void choose_probes(struct probe_set *set, size_t width, bool huge_pages);

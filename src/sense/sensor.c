@@ -15,6 +15,7 @@ static size_t footprint_when_chosen;
 static struct moment window_start; /* zero while none is open */
 static struct sensor_statistics statistics;
 static size_t turns;
+static size_t probe_width = 1;
 
 struct sensor_statistics sensor_statistics(void)
 {
@@ -31,7 +32,7 @@ const struct probe_set *sensor_probes(void)
     if (sensor_probes_are_outgrown()) {
         footprint_when_chosen = footprint();
         verdicts_open_window();
-        choose_probes(&chosen, false);
+        choose_probes(&chosen, probe_width, false);
     }
     return &chosen;
 }
@@ -95,11 +96,14 @@ static struct duration close_window(const struct options *options)
 static void open_window(const struct options *options)
 {
     verdicts_open_window();
-    choose_probes(&window, options->huge_pages);
+    choose_probes(&window, probe_width, options->huge_pages);
     if (options->sensor == SENSOR_MPROTECT)
         chosen = window;
     footprint_when_chosen = footprint();
+    const struct duration cpu_before = clock_thread_cpu();
     accessed_bit_arm(&window);
+    probe_width =
+        next_probe_width(probe_width, (struct duration){clock_thread_cpu().ns - cpu_before.ns});
     window_start = clock_now();
 }
 

@@ -19,7 +19,10 @@ def byte_count(path: str, name: str) -> int:
 
 
 def clear_referenced_bits(pid: int) -> None:
-    Path(f"/proc/{pid}/clear_refs").write_text("1")
+    """Only the second command flushes the TLB, and a page that is still in it sets no bit. Under
+    shadow paging, that is every page."""
+    for command in "14":
+        Path(f"/proc/{pid}/clear_refs").write_text(command)
 
 
 def thread_cpu_seconds(pid: int, thread_name: str) -> float:

@@ -60,6 +60,15 @@ TEST(first_windows_are_short_whatever_they_cost)
                 3);
 }
 
+TEST(probes_widen_while_arming_is_slow_and_then_hold_still)
+{
+    assert_int_equal(next_probe_width(1, milliseconds(1)), 1);
+    assert_int_equal(next_probe_width(1, milliseconds(8)), 2);
+    assert_int_equal(next_probe_width(2, milliseconds(4)), 2);
+    assert_int_equal(next_probe_width(4, milliseconds(100)), 4);
+    assert_int_equal(next_probe_width(4, milliseconds(1)), 2);
+}
+
 TEST(collapse_debt_is_carried_and_savings_are_bounded)
 {
     const struct duration window = milliseconds(1000);
@@ -91,6 +100,7 @@ int main(void)
         cmocka_unit_test(the_unmeasured_is_not_idle),
         cmocka_unit_test(steady_work_stays_under_a_hundredth_of_a_core),
         cmocka_unit_test(first_windows_are_short_whatever_they_cost),
+        cmocka_unit_test(probes_widen_while_arming_is_slow_and_then_hold_still),
         cmocka_unit_test(collapse_debt_is_carried_and_savings_are_bounded),
         cmocka_unit_test(one_lucky_sample_is_not_heavy),
         cmocka_unit_test(churn_relaxes_sampling_up_to_a_bound),

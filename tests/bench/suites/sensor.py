@@ -16,7 +16,7 @@ FIRST_VERDICT = Metric("From 32 MiB to the first verdict", "s")
 
 # The sensor works in bursts, seconds apart on a large heap, so a short look would be all or none.
 SETTLE_SECONDS = 8
-WATCH_SECONDS = 15
+WATCH_SECONDS = 40
 GIVE_UP_SECONDS = 20
 
 
