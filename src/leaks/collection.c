@@ -2,6 +2,7 @@
 
 #include "base/notes.h"
 #include "leaks/analysis.h"
+#include "leaks/array.h"
 #include "leaks/findings.h"
 #include "leaks/reclaim.h"
 #include "malloc/tracking.h"
@@ -65,40 +66,56 @@ static bool receive(const struct attempt *attempt, void *bytes, size_t size)
     return snapshot_process_read(&attempt->snapshot, bytes, size, attempt->order->should_give_up);
 }
 
-static void reclaim(const struct attempt *attempt, size_t tract_count)
+/* What does not arrive, or finds no room, stays for a later collection. */
+static void take_verdicts(const struct attempt *attempt, size_t count, struct array *verdicts)
 {
     struct tract_verdict verdict;
-    reclaim_forget_suspects();
-    for (size_t i = 0; i < tract_count && receive(attempt, &verdict, sizeof verdict); i++)
-        findings.reclaimed_bytes += reclaim_tract(&verdict);
+    while (verdicts->count < count && receive(attempt, &verdict, sizeof verdict) &&
+           array_add(verdicts, &verdict))
+        continue;
 }
 
-static bool take_answer(const struct attempt *attempt)
+static bool take_answer(const struct attempt *attempt, struct answer *answer,
+                        struct array *verdicts)
 {
-    static struct answer answer;
-    const struct verdict_summary *const summary = &answer.summary;
+    const struct verdict_summary *const summary = &answer->summary;
     if (!receive(attempt, &(greeting){0}, sizeof(greeting)) ||
-        !receive(attempt, &answer.summary, sizeof answer.summary) ||
-        !receive(attempt, answer.sites, summary->site_count * sizeof *answer.sites) ||
-        !receive(attempt, answer.links, summary->link_count * sizeof *answer.links))
+        !receive(attempt, &answer->summary, sizeof answer->summary) ||
+        !receive(attempt, answer->sites, summary->site_count * sizeof *answer->sites) ||
+        !receive(attempt, answer->links, summary->link_count * sizeof *answer->links))
         return false;
-    if (attempt->dooms)
-        reclaim(attempt, summary->tract_count);
-    if (attempt->dooms && summary->has_unmatched_name)
-        note_set(NOTE_UNMATCHED_NAME, 0);
-    else if (attempt->dooms)
-        note_clear(NOTE_UNMATCHED_NAME);
-    findings_add(&answer);
+    take_verdicts(attempt, summary->tract_count, verdicts);
     return true;
+}
+
+/* After the snapshot has ended, or each page that this writes to would be copied for it. */
+static void reclaim(const struct attempt *attempt, const struct verdict_summary *summary,
+                    const struct array *verdicts)
+{
+    struct tract_verdict *const all = verdicts->elements;
+    reclaim_forget_suspects();
+    for (size_t i = 0; i < verdicts->count && !attempt->order->should_give_up(); i++)
+        findings.reclaimed_bytes += reclaim_tract(&all[i]);
+    if (summary->has_unmatched_name)
+        note_set(NOTE_UNMATCHED_NAME, 0);
+    else
+        note_clear(NOTE_UNMATCHED_NAME);
 }
 
 static int try_to_collect(struct attempt *attempt)
 {
+    static struct answer answer;
     int error = pause_for_snapshot(attempt);
     if (error)
         return error;
-    const bool has_answered = take_answer(attempt);
+    struct array verdicts = ARRAY_OF(struct tract_verdict);
+    const bool has_answered = take_answer(attempt, &answer, &verdicts);
     error = snapshot_process_end(&attempt->snapshot);
+    if (has_answered && attempt->dooms)
+        reclaim(attempt, &answer.summary, &verdicts);
+    if (has_answered)
+        findings_add(&answer);
+    array_free(&verdicts);
     return has_answered ? 0 : error ? error : ECANCELED;
 }
 

@@ -58,11 +58,22 @@ static size_t reclaim_large(uintptr_t start, bool is_doomed)
     return extent.size;
 }
 
+/* The fork has left every page read-only. One call is cheaper than a fault for each. */
+static void prepare_for_wiping(const struct tract_verdict *verdict, const struct slab *slab)
+{
+    size_t blocks = 0;
+    for (size_t word = 0; word < COUNT_OF(verdict->doomed.words); word++)
+        blocks += count_bits(verdict->doomed.words[word]);
+    if (blocks > 0 && blocks * slab->block_size > CHUNK_SIZE / 4)
+        vm_populate(range_at((void *)verdict->start, CHUNK_SIZE));
+}
+
 static size_t reclaim_small(struct tract_verdict *verdict)
 {
     static void *blocks[SLAB_BLOCK_LIMIT];
     judge_blocks(verdict->start, &verdict->lost, &verdict->doomed);
     const struct slab *const slab = slab_of((void *)verdict->start);
+    prepare_for_wiping(verdict, slab);
     size_t count = 0;
     size_t bytes = 0;
     for (size_t word = 0; word < COUNT_OF(verdict->doomed.words); word++) {

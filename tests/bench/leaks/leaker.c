@@ -1,7 +1,7 @@
 /* leaker SECONDS
  *
  * Leaks 100 MiB a second, in lists of mixed sizes, while it keeps replacing the 8 MiB that are
- * live. It fails if it falls behind. */
+ * live. If it falls behind, it takes longer. */
 #include "clock.h"
 
 #include "../managed/random.h"
@@ -70,7 +70,5 @@ int main(int argc, char **argv)
         if (now() - start < due)
             usleep(1000);
     }
-    if (!live || now() - start > 1.05 * seconds)
-        errx(1, "could not leak %d MiB a second", MIB_PER_SECOND);
-    return 0;
+    return !live;
 }

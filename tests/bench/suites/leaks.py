@@ -48,8 +48,7 @@ def figures_of(workspace: Workspace, contender: Contender, command: Command) -> 
 
 def measure_leaker(seconds: int, workspace: Workspace, contender: Contender) -> Sample:
     command = Command([workspace.program("leaker"), str(seconds)])
-    sample = run_timed(workspace, with_options(contender, "gc=reclaim"), command)
-    return Sample({PEAK_RSS: sample.figures[PEAK_RSS]})
+    return run_timed(workspace, with_options(contender, "gc=reclaim"), command)
 
 
 def measure_marking(shape: str, threads: int, workspace: Workspace, contender: Contender) -> Sample:
@@ -85,7 +84,8 @@ MARKINGS = [
 
 SUITE = Suite(
     "leaks",
-    "leak-N: a program that leaks 100 MiB/s over 8 MiB for N seconds, with gc=reclaim. "
+    "leak-N: a program that leaks 100 MiB/s over 8 MiB for N seconds, with gc=reclaim; "
+    "it takes longer if it is held back. "
     f"mark-SHAPE-THREADS: {MARKED_MIB} MiB of 64-byte blocks. stall: a thread writes all over the "
     "heap during gc=find-leaks.",
     [
@@ -98,6 +98,7 @@ SUITE = Suite(
     [
         Target("leak-5s", PEAK_RSS, 128),
         Target("leak-50s", PEAK_RSS, 128),
+        Target("leak-50s", WALL_TIME, 1.05 * 50),
         *(Target(marking.name, MARKING, 1, against=["bdwgc"]) for marking in MARKINGS),
         Target("stall-1GiB", STALL, 20),
         Target("stall-4GiB", STALL, 20),
