@@ -88,18 +88,21 @@ static bool take_answer(const struct attempt *attempt, struct answer *answer,
     return true;
 }
 
-/* After the snapshot has ended, or each page that this writes to would be copied for it. */
-static void reclaim(const struct attempt *attempt, const struct verdict_summary *summary,
+/* After the snapshot has ended, or each page that this writes to would be copied for it. Returns
+ * whether all was freed that the summary counts. */
+static bool reclaim(const struct attempt *attempt, const struct verdict_summary *summary,
                     const struct array *verdicts)
 {
     struct tract_verdict *const all = verdicts->elements;
     reclaim_forget_suspects();
-    for (size_t i = 0; i < verdicts->count && !attempt->order->should_give_up(); i++)
-        findings.reclaimed_bytes += reclaim_tract(&all[i]);
+    size_t done = 0;
+    for (; done < verdicts->count && !attempt->order->should_give_up(); done++)
+        findings.reclaimed_bytes += reclaim_tract(&all[done]);
     if (summary->has_unmatched_name)
         note_set(NOTE_UNMATCHED_NAME, 0);
     else
         note_clear(NOTE_UNMATCHED_NAME);
+    return done == summary->tract_count;
 }
 
 static int try_to_collect(struct attempt *attempt)
@@ -111,12 +114,12 @@ static int try_to_collect(struct attempt *attempt)
     struct array verdicts = ARRAY_OF(struct tract_verdict);
     const bool has_answered = take_answer(attempt, &answer, &verdicts);
     error = snapshot_process_end(&attempt->snapshot);
-    if (has_answered && attempt->dooms)
-        reclaim(attempt, &answer.summary, &verdicts);
-    if (has_answered)
+    const bool is_whole =
+        has_answered && (!attempt->dooms || reclaim(attempt, &answer.summary, &verdicts));
+    if (is_whole)
         findings_add(&answer);
     array_free(&verdicts);
-    return has_answered ? 0 : error ? error : ECANCELED;
+    return is_whole ? 0 : error ? error : ECANCELED;
 }
 
 int collect_blocks(const struct collection_order *order)
