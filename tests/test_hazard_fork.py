@@ -37,7 +37,9 @@ def test_child_allocates_though_a_thread_was_growing_the_heap(build):
     assert succeed("true", env=library) == "forked\n"
 
 
-@pytest.mark.parametrize("scenario", ["without_handlers", "from_a_signal_during_a_fork", "sharing_memory"])
+@pytest.mark.parametrize("scenario", [
+    "without_handlers", "from_a_signal_during_a_fork", "beside_a_waiting_thread", "sharing_memory",
+])
 def test_child_that_only_exits_or_executes(program, report, scenario):
     succeed(program, scenario, report, options=periodic(report))
     parent = load(report)

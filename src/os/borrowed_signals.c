@@ -4,9 +4,9 @@
 #include "os/arch.h"
 #include "os/dispatch.h"
 #include "os/process.h"
+#include "os/program_signals.h"
 
 enum {
-    LAST_SIGNAL = 64,
     HAS_RESTORER = 0x04000000, /* SA_RESTORER, which glibc does not name */
 };
 
@@ -15,21 +15,9 @@ static struct signal_action actions[LAST_SIGNAL + 1];
 static signal_set borrowed;
 static _Atomic signal_set ignored;
 
-static struct signal_action action_of(int signal)
-{
-    struct signal_action action = {0};
-    SYSCALL(rt_sigaction, signal, NULL, &action, sizeof action.mask);
-    return action;
-}
-
 static void set_action(int signal, const struct signal_action *action)
 {
     SYSCALL(rt_sigaction, signal, action, NULL, sizeof action->mask);
-}
-
-static bool has_handler(const struct signal_action *action)
-{
-    return action->handler != (void *)SIG_DFL && action->handler != (void *)SIG_IGN;
 }
 
 signal_set signals_ignored(void)

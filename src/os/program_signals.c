@@ -4,6 +4,18 @@
 
 #include <signal.h>
 
+struct signal_action action_of(int signal)
+{
+    struct signal_action action = {0};
+    SYSCALL(rt_sigaction, signal, NULL, &action, sizeof action.mask);
+    return action;
+}
+
+bool has_handler(const struct signal_action *action)
+{
+    return action->handler != (void *)SIG_DFL && action->handler != (void *)SIG_IGN;
+}
+
 bool may_be_in_signal_handler(void)
 {
     signal_set blocked = 0;
@@ -21,9 +33,15 @@ signal_set defer_program_signals(void)
 {
     const signal_set faults = signal_bit(SIGSEGV) | signal_bit(SIGBUS) | signal_bit(SIGSYS) |
                               signal_bit(SIGILL) | signal_bit(SIGFPE) | signal_bit(SIGTRAP);
-    const signal_set wanted = ~(faults | signal_bit(__SIGRTMIN) | signal_bit(__SIGRTMIN + 1));
+    signal_set wanted = 0;
+    for (int signal = 1; signal <= LAST_SIGNAL; signal++) {
+        const struct signal_action action = action_of(signal);
+        wanted |= has_handler(&action) ? signal_bit(signal) : 0;
+    }
+    wanted &= ~(faults | signal_bit(__SIGRTMIN) | signal_bit(__SIGRTMIN + 1));
     signal_set before = wanted;
-    SYSCALL(rt_sigprocmask, SIG_BLOCK, &wanted, &before, sizeof wanted);
+    if (wanted)
+        SYSCALL(rt_sigprocmask, SIG_BLOCK, &wanted, &before, sizeof wanted);
     return wanted & ~before;
 }
 

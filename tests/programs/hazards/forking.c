@@ -6,6 +6,7 @@
 #include <semaphore.h>
 #include <signal.h>
 #include <spawn.h>
+#include <sys/epoll.h>
 #include <sys/syscall.h>
 
 enum {
@@ -128,6 +129,7 @@ static void fork_and_check_masks(int signal_number)
 {
     const pid_t child = fork();
     CHECK(is_blocked(SIGUSR1) && !is_blocked(SIGTERM));
+    CHECK(is_blocked(SIGALRM) == (signal_number == SIGALRM));
     if (child == 0)
         syscall(SYS_exit_group, 0);
     check_child_succeeds(child);
@@ -140,12 +142,37 @@ static void from_a_signal_during_a_fork(char **arguments)
     sigset_t one;
     CHECK(sigemptyset(&one) == 0 && sigaddset(&one, SIGUSR1) == 0);
     CHECK(sigprocmask(SIG_BLOCK, &one, NULL) == 0);
+    CHECK(signal(SIGUSR1, fork_and_check_masks) != SIG_ERR);
     CHECK(signal(SIGALRM, fork_and_check_masks) != SIG_ERR);
     for (int round = 1; round <= CHILDREN; round++) {
         ualarm(200, 0);
         fork_and_check_masks(0);
         WAIT_UNTIL(forks_in_handler == round);
     }
+}
+
+static _Atomic bool has_forked;
+
+static void *wait_undisturbed(void *unused)
+{
+    const int poller = epoll_create1(0);
+    while (!has_forked)
+        CHECK(epoll_wait(poller, &(struct epoll_event){0}, 1, 20) == 0);
+    return NULL;
+}
+
+/* Each child ends during a later fork. Its SIGCHLD is ignored, and must wake no one. */
+static void beside_a_waiting_thread(char **arguments)
+{
+    const pthread_t waiter = start_thread(wait_undisturbed, NULL);
+    pid_t children[CHILDREN];
+    for (int i = 0; i < CHILDREN; i++)
+        if ((children[i] = fork()) == 0)
+            syscall(SYS_exit_group, 0);
+    has_forked = true;
+    join_thread(waiter);
+    for (int i = 0; i < CHILDREN; i++)
+        check_child_succeeds(children[i]);
 }
 
 static void vfork_and_execute(char *program)
@@ -208,6 +235,7 @@ int main(int argc, char **argv)
         SCENARIO(with_allocating_handlers),
         SCENARIO(without_handlers),
         SCENARIO(from_a_signal_during_a_fork),
+        SCENARIO(beside_a_waiting_thread),
         SCENARIO(sharing_memory),
         SCENARIO(sensed_child),
         SCENARIO(double_fork),
