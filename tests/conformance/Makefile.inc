@@ -75,7 +75,8 @@ sanitized/asan/bin/hotheap: $(call sanitized_objects,asan,$(bin_hotheap_SOURCES)
 		$(nodist_bin_hotheap_SOURCES) $(liboptions_la_SOURCES))
 	$(AM_V_CCLD)$(CC) $(asan_flags) -o $@ $^ $(filter-out %.la,$(bin_hotheap_LDADD)) -lm
 
-check-asan: all sanitized/asan/bin/hotheap $(asan_unit_tests)
+check-asan: all
+	$(MAKE) $(AM_MAKEFLAGS) sanitized/asan/bin/hotheap $(asan_unit_tests)
 	$(MKDIR_P) sanitized/asan/.libs && cp -P .libs/libhotheap*.so* sanitized/asan/.libs
 	$(call run_suite,asan,sanitized/asan)
 
