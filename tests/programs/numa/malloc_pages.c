@@ -117,10 +117,14 @@ static void let_cool(char **nodes)
     print_share("hot_stayed", all_of(&other), number(nodes[0]));
 }
 
+/* The other data stays in use, or it would rightly go to the tier in its turn. */
 static void cools_and_warms(char **nodes)
 {
     let_cool(nodes);
-    use_for(all_of(&data), 4);
+    for (const double end = seconds_now() + 4; seconds_now() < end;) {
+        use_for(all_of(&data), 0.1);
+        use_for(all_of(&other), 0.1);
+    }
     print_share("back", all_of(&data), number(nodes[0]));
     release(&data, 1);
 }
