@@ -179,7 +179,7 @@ typedef struct hh_stats {
 /* Pass sizeof *stats. */
 void hh_get_stats(hh_stats *stats, size_t size);
 
-/* Sets an option of hotheap(7), unless it is read only at start-up. Returns NULL, or a message that
+/* Sets an option of hotheap(7), unless it is fixed at start-up. Returns NULL, or a message that
  * lasts until this thread's next call. */
 const char *hh_set_option(const char *name, const char *value);
 

@@ -135,7 +135,7 @@ bool options_change(struct options *options, struct slice name, struct slice val
         return options_set(options, name, value, problem);
     text_add(problem, "option ");
     text_add_quoted(problem, slice_of(spec->name));
-    text_add(problem, " is read only at start-up; set it in HOTHEAP_OPTIONS");
+    text_add(problem, " can be set only at start-up, in HOTHEAP_OPTIONS");
     return false;
 }
 
