@@ -18,7 +18,7 @@ bool may_be_in_signal_handler(void);
 /* Replaces the program's handling of the signal. Calls that can be restarted are. */
 void catch_signal(int number, void (*handler)(int));
 
-/* Blocks those that have a handler on this thread, but for faults and glibc's own. An ignored one
+/* Makes this thread block those that have a handler, but for faults and glibc's own. An ignored one
  * that was blocked would interrupt another thread. Returns those that were not blocked yet, which
  * the second function takes. */
 signal_set defer_program_signals(void);
