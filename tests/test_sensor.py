@@ -80,6 +80,7 @@ def near(*wanted):
 def test_verdicts_follow_a_phase_change(start, kind):
     subject = start(BLOCK_SIZES[kind])
     subject.touch(100, 0)
+    subject.wait_for_windows(2)  # The first may have begun when each site had one block.
     document = subject.wait_until(near(1, 0))
     assert document["sensor"]["probes"] > 0
     assert sum(site["probed_pages"] for site in sites_through(document, "load_right")) > 100

@@ -32,9 +32,13 @@ def has_sampled_sites(report: Report) -> bool:
 
 
 def is_under_watch(report: Report) -> bool:
-    """Whether sites have been sampled and the sensor, unless it is off, has finished a window."""
-    is_sensor_off = report["options"]["sensor"] == "off"
-    return has_sampled_sites(report) and (is_sensor_off or bool(report["sensor"]["windows"]))
+    """Whether sites have been sampled and the sensor, unless it is off, has finished a window.
+
+    The mprotect sensor must have begun a watch too: after a costly attempt it rests for seconds.
+    """
+    sensor = report["sensor"]
+    is_at_work = bool(sensor["windows"] and (sensor["name"] != "mprotect" or sensor["watches"]))
+    return has_sampled_sites(report) and (report["options"]["sensor"] == "off" or is_at_work)
 
 
 class Trial:
