@@ -7,6 +7,7 @@
 #include "os/cut_transfer.h"
 #include "os/guarded_thread.h"
 #include "os/process.h"
+#include "os/program_signals.h"
 #include "os/timeouts.h"
 
 #include <errno.h>
@@ -79,10 +80,8 @@ static bool handler_is_due(const ucontext_t *frame, unsigned long unless_flag)
     signal_set pending = 0;
     SYSCALL(rt_sigpending, &pending, sizeof pending);
     for (pending &= ~frame_mask(frame); pending; pending &= pending - 1) {
-        struct signal_action action = {0};
-        SYSCALL(rt_sigaction, lowest_bit(pending) + 1, NULL, &action, sizeof pending);
-        if (action.handler != (void *)SIG_DFL && action.handler != (void *)SIG_IGN &&
-            !(action.flags & unless_flag))
+        const struct signal_action action = action_of((int)lowest_bit(pending) + 1);
+        if (has_handler(&action) && !(action.flags & unless_flag))
             return true;
     }
     return false;
