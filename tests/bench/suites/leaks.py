@@ -98,6 +98,7 @@ SUITE = Suite(
     [
         Target("leak-5s", PEAK_RSS, 128),
         Target("leak-50s", PEAK_RSS, 128),
+        Target("leak-5s", WALL_TIME, 1.05 * 5),
         Target("leak-50s", WALL_TIME, 1.05 * 50),
         *(Target(marking.name, MARKING, 1, against=["bdwgc"]) for marking in MARKINGS),
         Target("stall-1GiB", STALL, 20),
